@@ -1,0 +1,1 @@
+//! Workloads, and benchmarks that run the packers beside their peers.

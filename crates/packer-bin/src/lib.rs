@@ -1,0 +1,1 @@
+//! Dynamic bin packing of boxes in any dimension, with a move budget you choose.

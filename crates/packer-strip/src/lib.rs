@@ -1,0 +1,1 @@
+//! Dynamic strip packing of boxes in any dimension, with a move budget you choose.

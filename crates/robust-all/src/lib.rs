@@ -1,0 +1,1 @@
+//! Dynamic strip, bin and vector packing with bounded migration, in one crate.

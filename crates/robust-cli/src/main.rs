@@ -1,0 +1,3 @@
+//! The `robust-pack` command.
+
+fn main() {}
