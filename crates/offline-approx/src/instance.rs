@@ -1,0 +1,202 @@
+//! A validated list of sizes, and the container they go into.
+
+use robust_core::{Error, MAX_VOLUME, Scalar, Volume};
+#[cfg(any(feature = "bin", feature = "strip"))]
+use robust_geometry::{MAX_DIMENSION, Rotation};
+
+/// The most resources a vector may have.
+const MAX_RESOURCES: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    #[cfg(feature = "strip")]
+    Strip,
+    #[cfg(feature = "bin")]
+    Bin,
+    #[cfg(feature = "vector")]
+    Vector,
+}
+
+/// Items to pack, and what to pack them into. Every item fits an empty container.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub(crate) family: Family,
+    /// The bin's sides or resources, or the strip's base.
+    pub(crate) capacity: Vec<u64>,
+    pub(crate) dimension: usize,
+    /// `dimension` entries for each item, in an orientation that fits.
+    pub(crate) sizes: Vec<u64>,
+    /// One entry for each box; empty for vectors.
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    pub(crate) rotations: Vec<Rotation>,
+    /// Whether only cubes are admitted, which selects the hypercube algorithms.
+    pub(crate) cubes: bool,
+}
+
+impl Instance {
+    /// No items yet, for a strip with the given base. An item's last side is its height.
+    #[cfg(feature = "strip")]
+    pub fn strip<T: Scalar>(base: impl AsRef<[T]>) -> Result<Self, Error> {
+        Self::new(Family::Strip, base.as_ref(), 1, MAX_DIMENSION)
+    }
+
+    /// No items yet, for bins with the given sides.
+    #[cfg(feature = "bin")]
+    pub fn bin<T: Scalar>(sides: impl AsRef<[T]>) -> Result<Self, Error> {
+        Self::new(Family::Bin, sides.as_ref(), 0, MAX_DIMENSION)
+    }
+
+    /// No items yet, for bins with the given amount of each resource.
+    #[cfg(feature = "vector")]
+    pub fn vector<T: Scalar>(resources: impl AsRef<[T]>) -> Result<Self, Error> {
+        Self::new(Family::Vector, resources.as_ref(), 0, MAX_RESOURCES)
+    }
+
+    fn new<T: Scalar>(
+        family: Family,
+        capacity: &[T],
+        open_axes: usize,
+        max: usize,
+    ) -> Result<Self, Error> {
+        let dimension = capacity.len() + open_axes;
+        if capacity.is_empty() || dimension > max {
+            return Err(Error::UnsupportedDimension {
+                found: dimension,
+                min: open_axes + 1,
+                max,
+            });
+        }
+        if let Some(axis) = capacity.iter().position(T::is_zero) {
+            return Err(Error::ZeroSide { axis });
+        }
+        let instance = Instance {
+            family,
+            capacity: capacity.iter().map(|side| side.widen()).collect(),
+            dimension,
+            sizes: Vec::new(),
+            #[cfg(any(feature = "bin", feature = "strip"))]
+            rotations: Vec::new(),
+            cubes: false,
+        };
+        if !instance.is_vector() {
+            box_volume(&instance.capacity)?;
+        }
+        Ok(instance)
+    }
+
+    /// Admits cubes only, and selects the hypercube algorithms. The bin or base must be a cube too.
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    pub fn cubes_only(mut self) -> Result<Self, Error> {
+        require_cube(&self.capacity)?;
+        self.sizes
+            .chunks(self.dimension)
+            .try_for_each(require_cube)?;
+        self.cubes = !self.is_vector();
+        Ok(self)
+    }
+
+    /// Adds an item that keeps its orientation.
+    pub fn push<T: Scalar>(&mut self, size: impl AsRef<[T]>) -> Result<(), Error> {
+        #[cfg(any(feature = "bin", feature = "strip"))]
+        if !self.is_vector() {
+            return self.push_rotatable(size, Rotation::Fixed);
+        }
+        let size = self.widened(size.as_ref())?;
+        self.require_fit(&size)?;
+        self.sizes.extend(size);
+        Ok(())
+    }
+
+    /// Adds a box that may be turned. A vector has no orientation, and ignores `rotation`.
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    pub fn push_rotatable<T: Scalar>(
+        &mut self,
+        size: impl AsRef<[T]>,
+        rotation: Rotation,
+    ) -> Result<(), Error> {
+        if self.is_vector() {
+            return self.push(size);
+        }
+        let size = self.widened(size.as_ref())?;
+        if let Some(axis) = size.iter().position(|&side| side == 0) {
+            return Err(Error::ZeroSide { axis });
+        }
+        if self.cubes {
+            require_cube(&size)?;
+        }
+        let mut room = robust_geometry::Sides::from_slice(&self.capacity);
+        room.resize(self.dimension, u64::MAX);
+        let size = rotation.fit(&size, &room).unwrap_or(size);
+        self.require_fit(&size)?;
+        box_volume(&size)?;
+        self.sizes.extend(size);
+        self.rotations.push(rotation);
+        Ok(())
+    }
+
+    /// The number of items.
+    pub fn len(&self) -> usize {
+        self.sizes.len() / self.dimension
+    }
+
+    /// Whether there are no items.
+    pub fn is_empty(&self) -> bool {
+        self.sizes.is_empty()
+    }
+
+    pub(crate) fn size(&self, item: usize) -> &[u64] {
+        &self.sizes[item * self.dimension..][..self.dimension]
+    }
+
+    pub(crate) fn is_vector(&self) -> bool {
+        #[cfg(feature = "vector")]
+        return self.family == Family::Vector;
+        #[cfg(not(feature = "vector"))]
+        false
+    }
+
+    fn widened<T: Scalar>(&self, size: &[T]) -> Result<smallvec::SmallVec<[u64; 3]>, Error> {
+        if size.len() != self.dimension {
+            return Err(Error::WrongDimension {
+                expected: self.dimension,
+                found: size.len(),
+            });
+        }
+        if self.len() >= u32::MAX as usize {
+            return Err(Error::Overflow);
+        }
+        Ok(size.iter().map(|side| side.widen()).collect())
+    }
+
+    fn require_fit(&self, size: &[u64]) -> Result<(), Error> {
+        match size
+            .iter()
+            .zip(&self.capacity)
+            .position(|(size, capacity)| size > capacity)
+        {
+            Some(axis) => Err(Error::Oversize {
+                axis,
+                size: size[axis],
+                capacity: self.capacity[axis],
+            }),
+            None => Ok(()),
+        }
+    }
+}
+
+fn box_volume(sides: &[u64]) -> Result<Volume, Error> {
+    let product = sides
+        .iter()
+        .try_fold(1, |volume: Volume, &side| volume.checked_mul(side.into()));
+    product
+        .filter(|&volume| volume <= MAX_VOLUME)
+        .ok_or(Error::Overflow)
+}
+
+#[cfg(any(feature = "bin", feature = "strip"))]
+fn require_cube(sides: &[u64]) -> Result<(), Error> {
+    match sides.iter().position(|&side| side != sides[0]) {
+        Some(axis) => Err(Error::NotACube { axis }),
+        None => Ok(()),
+    }
+}
