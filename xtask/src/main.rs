@@ -1,3 +1,25 @@
 //! Repository chores.
 
-fn main() {}
+mod bench_offline;
+
+use clap::{Parser, Subcommand};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about)]
+enum Task {
+    /// Measure packing quality on a folder of data.
+    #[command(subcommand)]
+    Bench(Bench),
+}
+
+#[derive(Subcommand)]
+enum Bench {
+    /// Pack the public benchmark instances, and compare with the best known values.
+    Offline(bench_offline::Args),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bench(Bench::Offline(args)) => bench_offline::run(&args),
+    }
+}

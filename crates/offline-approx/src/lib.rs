@@ -2,6 +2,7 @@
 
 mod instance;
 mod packing;
+mod search;
 mod solution;
 
 pub use instance::Instance;

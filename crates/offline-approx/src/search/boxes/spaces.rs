@@ -1,0 +1,115 @@
+//! The free room of a bin, as its maximal empty boxes.
+
+use super::problem::{Placed, Sides, fits};
+
+/// The points from `low` up to but excluding `high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Space<const D: usize> {
+    pub(super) low: Sides<D>,
+    pub(super) high: Sides<D>,
+}
+
+impl<const D: usize> Space<D> {
+    pub(super) fn whole(room: Sides<D>) -> Self {
+        Space {
+            low: [0; D],
+            high: room,
+        }
+    }
+
+    pub(super) fn at(low: Sides<D>, sides: &Sides<D>) -> Self {
+        Space {
+            low,
+            high: std::array::from_fn(|axis| low[axis] + sides[axis]),
+        }
+    }
+
+    pub(super) fn of(placed: &Placed<D>) -> Self {
+        Self::at(placed.at, &placed.sides)
+    }
+
+    pub(super) fn sides(&self) -> Sides<D> {
+        std::array::from_fn(|axis| self.high[axis] - self.low[axis])
+    }
+
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        (0..D).fold(true, |all, axis| {
+            all & (self.low[axis] < other.high[axis]) & (other.low[axis] < self.high[axis])
+        })
+    }
+
+    pub(super) fn contains(&self, other: &Self) -> bool {
+        fits(&self.low, &other.low) & fits(&other.high, &self.high)
+    }
+
+    fn touches(&self, other: &Self) -> bool {
+        fits(&self.low, &other.high) & fits(&other.low, &self.high)
+    }
+}
+
+/// Takes boxes out of lists of maximal spaces, reusing its buffers.
+#[derive(Clone, Default)]
+pub(super) struct Carver<const D: usize> {
+    cut: Vec<Space<D>>,
+    touching: Vec<Space<D>>,
+    pieces: Vec<Space<D>>,
+}
+
+impl<const D: usize> Carver<D> {
+    /// Takes `used` out of `spaces`, keeping only the new pieces that could hold `least`.
+    /// Returns the number of spaces it looked at.
+    pub(super) fn carve(
+        &mut self,
+        spaces: &mut Vec<Space<D>>,
+        used: &Space<D>,
+        least: &Sides<D>,
+    ) -> usize {
+        let mut looked_at = spaces.len();
+        self.cut.clear();
+        self.touching.clear();
+        spaces.retain(|space| {
+            let overlaps = space.overlaps(used);
+            if overlaps {
+                self.cut.push(*space);
+            } else if space.touches(used) {
+                self.touching.push(*space);
+            }
+            !overlaps
+        });
+        for axis in 0..D {
+            for above in [false, true] {
+                self.cut_pieces(used, axis, above, least);
+                // A piece can only lie within one on the same face, or a space that touches `used`.
+                for (position, piece) in self.pieces.iter().enumerate() {
+                    let (before, after) = (&self.pieces[..position], &self.pieces[position + 1..]);
+                    let covered = before.iter().any(|other| other.contains(piece))
+                        || after
+                            .iter()
+                            .any(|other| other.contains(piece) && other != piece)
+                        || self.touching.iter().any(|other| other.contains(piece));
+                    if !covered {
+                        spaces.push(*piece);
+                    }
+                }
+                looked_at +=
+                    self.cut.len() + self.pieces.len() * (self.pieces.len() + self.touching.len());
+            }
+        }
+        looked_at
+    }
+
+    /// The parts of the cut spaces that lie beyond one face of `used`.
+    fn cut_pieces(&mut self, used: &Space<D>, axis: usize, above: bool, least: &Sides<D>) {
+        self.pieces.clear();
+        for mut piece in self.cut.iter().copied() {
+            if above {
+                piece.low[axis] = used.high[axis];
+            } else {
+                piece.high[axis] = used.low[axis];
+            }
+            if piece.low[axis] < piece.high[axis] && fits(least, &piece.sides()) {
+                self.pieces.push(piece);
+            }
+        }
+    }
+}
