@@ -155,6 +155,30 @@ impl Instance {
         false
     }
 
+    /// Whether some item may turn.
+    pub(crate) fn turns(&self) -> bool {
+        #[cfg(any(feature = "bin", feature = "strip"))]
+        return self.rotations.iter().any(|&turn| turn != Rotation::Fixed);
+        #[cfg(not(any(feature = "bin", feature = "strip")))]
+        false
+    }
+
+    /// The greatest height that an item can take in a strip; 0 for the other problems.
+    pub(crate) fn tallest(&self) -> u64 {
+        #[cfg(feature = "strip")]
+        if self.family == Family::Strip {
+            let top = self.dimension - 1;
+            // A strip has no ceiling, so an item that may tumble fits with its longest side up.
+            let height = |(size, &turn): (&[u64], &Rotation)| match turn {
+                Rotation::Any => size.iter().copied().fold(0, u64::max),
+                _ => size[top],
+            };
+            let items = self.sizes.chunks(self.dimension).zip(&self.rotations);
+            return items.map(height).fold(0, u64::max);
+        }
+        0
+    }
+
     fn widened<T: Scalar>(&self, size: &[T]) -> Result<smallvec::SmallVec<[u64; 3]>, Error> {
         if size.len() != self.dimension {
             return Err(Error::WrongDimension {

@@ -1,0 +1,91 @@
+//! The settings of [`pack`](crate::pack), and the ways it can refuse.
+
+use crate::{Algorithm, Error};
+use std::time::Duration;
+
+/// Settings for [`pack`](crate::pack).
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Options {
+    pub(crate) algorithm: Algorithm,
+    pub(crate) effort: Option<f64>,
+    pub(crate) seed: u64,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) epsilon: f64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            algorithm: Algorithm::default(),
+            effort: None,
+            seed: 0,
+            time_limit: None,
+            epsilon: 0.25,
+        }
+    }
+}
+
+impl Options {
+    /// The search at its default effort, with seed 0 and no time limit.
+    pub fn new() -> Self {
+        Options::default()
+    }
+
+    /// Chooses the algorithm.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.algorithm = algorithm;
+        self
+    }
+
+    /// Multiplies the work allowed for searching; the default is 1.
+    ///
+    /// Work is counted, not timed, so the same effort and seed give the same packing.
+    pub fn effort(mut self, effort: f64) -> Self {
+        self.effort = Some(effort);
+        self
+    }
+
+    /// Seeds the random choices.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Stops after this long with the best packing so far. One construction always completes.
+    ///
+    /// Unless an [`effort`](Self::effort) is set too, the search may use all of this time.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// The accuracy of the approximation schemes, above 0 and at most 0.5; the default is 0.25.
+    pub fn epsilon(mut self, epsilon: f64) -> Self {
+        self.epsilon = epsilon;
+        self
+    }
+}
+
+/// Why [`pack`](crate::pack) returned no packing.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PackError {
+    /// ε is out of range, or a strip's height passes `u64`.
+    #[error(transparent)]
+    Invalid(#[from] Error),
+    /// The effort is negative or not a number.
+    #[error("effort is {0}; it must be at least 0")]
+    InvalidEffort(f64),
+    /// The algorithm is for another problem.
+    #[error("{0} does not apply to this problem; it is for {scope}", scope = .0.scope())]
+    Inapplicable(Algorithm),
+    /// No algorithm has this name.
+    #[error("no algorithm is named {0:?}; the names are {names}", names = algorithm_names())]
+    UnknownAlgorithm(String),
+}
+
+fn algorithm_names() -> String {
+    let names: Vec<_> = Algorithm::ALL.iter().map(|a| a.name()).collect();
+    names.join(", ")
+}

@@ -1,0 +1,91 @@
+//! A naive validator for tests.
+
+use crate::{Instance, Packing};
+
+/// Whether every item is placed as permitted, nothing clashes, and the cost is the true one.
+pub(crate) fn check(instance: &Instance, packing: &Packing) -> bool {
+    let strip = instance.capacity.len() < instance.dimension;
+    let mut bins = vec![Vec::new(); if strip { 1 } else { packing.cost as usize }];
+    if packing.bins.len() != if strip { 0 } else { instance.len() } {
+        return false;
+    }
+    for item in 0..instance.len() {
+        match bins.get_mut(packing.bins.get(item).map_or(0, |&bin| bin as usize)) {
+            Some(bin) => bin.push(item),
+            None => return false,
+        }
+    }
+    if !strip && bins.iter().any(Vec::is_empty) {
+        return false;
+    }
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    if !instance.is_vector() {
+        return boxes_fit(instance, packing, &bins);
+    }
+    let load = |bin: &[usize], axis: usize| -> u128 {
+        bin.iter()
+            .map(|&item| u128::from(instance.size(item)[axis]))
+            .sum()
+    };
+    let fits = |bin: &Vec<usize>| {
+        (0..instance.dimension).all(|axis| load(bin, axis) <= instance.capacity[axis].into())
+    };
+    packing.at.is_empty() && packing.sides.is_empty() && bins.iter().all(fits)
+}
+
+#[cfg(any(feature = "bin", feature = "strip"))]
+fn boxes_fit(instance: &Instance, packing: &Packing, bins: &[Vec<usize>]) -> bool {
+    let d = instance.dimension;
+    if packing.at.len() != instance.sizes.len() || packing.sides.len() != instance.sizes.len() {
+        return false;
+    }
+    let start = |item: usize, axis: usize| u128::from(packing.at[item * d + axis]);
+    let end =
+        |item: usize, axis: usize| start(item, axis) + u128::from(packing.sides[item * d + axis]);
+    let placed = |item: usize| {
+        instance.rotations[item].permits(instance.size(item), &packing.sides[item * d..][..d])
+            && (instance.capacity.iter().enumerate()).all(|(axis, &c)| end(item, axis) <= c.into())
+    };
+    let apart = |a, b| (0..d).any(|x| end(a, x) <= start(b, x) || end(b, x) <= start(a, x));
+    let disjoint = |bin: &Vec<usize>| {
+        let mut rising = bin.clone();
+        rising.sort_by_key(|&item| start(item, d - 1));
+        rising.iter().enumerate().all(|(rank, &a)| {
+            let level = rising[rank + 1..].iter();
+            level
+                .take_while(|&&b| start(b, d - 1) < end(a, d - 1))
+                .all(|&b| apart(a, b))
+        })
+    };
+    let top = (0..instance.len()).map(|item| end(item, d - 1)).max();
+    (instance.capacity.len() == d || top.unwrap_or(0) == packing.cost.into())
+        && (0..instance.len()).all(placed)
+        && bins.iter().all(disjoint)
+}
+
+#[cfg(all(feature = "bin", feature = "strip", feature = "vector"))]
+#[test]
+fn repack_is_valid() {
+    use crate::Rotation::*;
+    let mut rng = fastrand::Rng::with_seed(1);
+    for case in 0..300 {
+        let d = rng.usize(2..6);
+        let room: Vec<u64> = (0..d).map(|_| rng.u64(1..100)).collect();
+        let mut instance = match case % 3 {
+            0 => Instance::bin(&room),
+            1 => Instance::strip(&room[..d - 1]),
+            _ => Instance::vector(&room),
+        }
+        .unwrap();
+        for _ in 0..500 {
+            let size: Vec<u64> = room
+                .iter()
+                .map(|&c| rng.u64(1..=c).div_ceil(1 + case % 20))
+                .collect();
+            instance
+                .push_rotatable(size, [Fixed, Upright, Any][rng.usize(..3)])
+                .unwrap();
+        }
+        assert!(check(&instance, &crate::repack(&instance).unwrap().packing));
+    }
+}
