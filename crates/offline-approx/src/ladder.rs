@@ -3,14 +3,33 @@
 #[cfg(any(feature = "bin", feature = "strip"))]
 use crate::harmonic::{self, Harmonic};
 use crate::instance::Family;
-use crate::{Bound, Error, Instance, Solution, lower_bound};
+use crate::{Bound, Error, Instance, Packing, Solution, lower_bound};
 
 /// Packs within the best worst-case bound that can be met quickly.
 ///
 /// The result depends on the instance alone: no threads, no clock. The only error is
 /// [`Error::Overflow`], for a strip whose height passes `u64`.
 pub fn repack(instance: &Instance) -> Result<Solution, Error> {
-    let packing = match instance.family {
+    let guarantee = repack_bound(instance, instance.turns(), instance.tallest());
+    let lower_bound = lower_bound(instance);
+    let mut best = crate::search::construct(instance);
+    let certified = |packing: &Packing| packing.cost as f64 <= guarantee.at(lower_bound as f64);
+    if !best.as_ref().is_some_and(certified) {
+        best = best
+            .into_iter()
+            .chain(proved(instance))
+            .min_by_key(|packing| packing.cost);
+    }
+    Ok(Solution {
+        packing: best.ok_or(Error::Overflow)?,
+        dimension: instance.dimension,
+        lower_bound,
+        guarantee: Some(guarantee),
+    })
+}
+
+fn proved(instance: &Instance) -> Option<Packing> {
+    match instance.family {
         #[cfg(feature = "strip")]
         Family::Strip if instance.dimension == 2 => crate::nfdh::strip(instance),
         #[cfg(feature = "strip")]
@@ -22,13 +41,7 @@ pub fn repack(instance: &Instance) -> Result<Solution, Error> {
         )),
         #[cfg(feature = "vector")]
         Family::Vector => Some(crate::vector::first_fit_decreasing(instance)),
-    };
-    Ok(Solution {
-        packing: packing.ok_or(Error::Overflow)?,
-        dimension: instance.dimension,
-        lower_bound: lower_bound(instance),
-        guarantee: Some(repack_bound(instance, instance.turns(), instance.tallest())),
-    })
+    }
 }
 
 /// The bound that [`repack`] meets for every list of items in the container of `shape`.

@@ -86,6 +86,9 @@ fn repack_is_valid() {
                 .push_rotatable(size, [Fixed, Upright, Any][rng.usize(..3)])
                 .unwrap();
         }
-        assert!(check(&instance, &crate::repack(&instance).unwrap().packing));
+        assert!(crate::check(
+            &instance,
+            &crate::repack(&instance).unwrap().packing
+        ));
     }
 }
