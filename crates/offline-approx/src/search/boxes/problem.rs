@@ -128,6 +128,21 @@ impl<const D: usize> Problem<D> {
         &self.shapes[self.kinds[kind as usize].shapes.clone()]
     }
 
+    /// The cost if no room were wasted; an estimate, as it is in floating point.
+    pub(super) fn volume_bound(&self) -> f64 {
+        let total: f64 = self
+            .kinds
+            .iter()
+            .map(|kind| kind.volume * f64::from(kind.count()))
+            .sum();
+        let bins = total / volume(&self.room);
+        if self.is_strip {
+            bins * self.room[D - 1] as f64
+        } else {
+            bins
+        }
+    }
+
     pub(super) fn cost(&self, layout: &Layout<D>) -> u64 {
         if self.is_strip {
             layout.iter().flatten().map(Placed::top).max().unwrap_or(0)
