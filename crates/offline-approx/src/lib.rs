@@ -2,12 +2,14 @@
 
 mod algorithm;
 mod bounds;
+mod budget;
 #[cfg(any(feature = "bin", feature = "strip"))]
 mod harmonic;
 mod instance;
 mod ladder;
 #[cfg(any(feature = "bin", feature = "vector"))]
 mod line;
+mod lp;
 #[cfg(feature = "strip")]
 mod nfdh;
 mod options;

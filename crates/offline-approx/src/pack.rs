@@ -1,5 +1,6 @@
 //! Runs the algorithm that the options name.
 
+use crate::search::{Effort, improve};
 use crate::{Error, Instance, Options, PackError, Solution};
 
 /// Packs the instance as the options say.
@@ -10,5 +11,24 @@ pub fn pack(instance: &Instance, options: &Options) -> Result<Solution, PackErro
     if let Some(effort) = options.effort.filter(|e| e.is_nan() || *e < 0.0) {
         return Err(PackError::InvalidEffort(effort));
     }
-    Ok(crate::repack(instance)?)
+    let deadline = options
+        .time_limit
+        .and_then(|limit| std::time::Instant::now().checked_add(limit));
+    let mut solution = crate::repack(instance)?;
+    if options.algorithm == crate::Algorithm::Search {
+        let multiple = options.effort.unwrap_or(if deadline.is_some() {
+            f64::INFINITY
+        } else {
+            1.0
+        });
+        let work = (multiple * Effort::DEFAULT_WORK as f64) as u64;
+        let effort = Effort {
+            work,
+            seed: options.seed,
+            deadline,
+        };
+        (solution.packing, solution.lower_bound) =
+            improve(instance, solution.packing, solution.lower_bound, &effort);
+    }
+    Ok(solution)
 }
