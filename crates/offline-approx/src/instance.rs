@@ -5,6 +5,7 @@ use robust_core::{Error, MAX_VOLUME, Scalar, Volume};
 use robust_geometry::{MAX_DIMENSION, Rotation};
 
 /// The most resources a vector may have.
+#[cfg(feature = "vector")]
 const MAX_RESOURCES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,7 @@ pub struct Instance {
     #[cfg(any(feature = "bin", feature = "strip"))]
     pub(crate) rotations: Vec<Rotation>,
     /// Whether only cubes are admitted, which selects the hypercube algorithms.
+    #[cfg(any(feature = "bin", feature = "strip"))]
     pub(crate) cubes: bool,
 }
 
@@ -76,6 +78,7 @@ impl Instance {
             sizes: Vec::new(),
             #[cfg(any(feature = "bin", feature = "strip"))]
             rotations: Vec::new(),
+            #[cfg(any(feature = "bin", feature = "strip"))]
             cubes: false,
         };
         if !instance.is_vector() {
@@ -155,28 +158,76 @@ impl Instance {
         false
     }
 
-    /// Whether some item may turn.
+    pub(crate) fn is_strip(&self) -> bool {
+        self.capacity.len() < self.dimension
+    }
+
+    /// Whether some item may turn, other than a cube among cubes.
     pub(crate) fn turns(&self) -> bool {
         #[cfg(any(feature = "bin", feature = "strip"))]
-        return self.rotations.iter().any(|&turn| turn != Rotation::Fixed);
+        return !self.cubes && self.rotations.iter().any(|&turn| turn != Rotation::Fixed);
         #[cfg(not(any(feature = "bin", feature = "strip")))]
         false
     }
 
     /// The greatest height that an item can take in a strip; 0 for the other problems.
     pub(crate) fn tallest(&self) -> u64 {
-        #[cfg(feature = "strip")]
-        if self.family == Family::Strip {
-            let top = self.dimension - 1;
-            // A strip has no ceiling, so an item that may tumble fits with its longest side up.
-            let height = |(size, &turn): (&[u64], &Rotation)| match turn {
-                Rotation::Any => size.iter().copied().fold(0, u64::max),
-                _ => size[top],
-            };
-            let items = self.sizes.chunks(self.dimension).zip(&self.rotations);
-            return items.map(height).fold(0, u64::max);
+        // A strip has no ceiling, so an item that may tumble fits with its longest side up.
+        self.greatest_height(u64::max)
+    }
+
+    /// The greatest height in a strip when an item that may tumble puts up the side that `choose`
+    /// prefers; 0 for the other problems.
+    pub(crate) fn greatest_height(&self, choose: fn(u64, u64) -> u64) -> u64 {
+        let top = self.dimension - 1;
+        let height = |item| {
+            let size = self.size(item);
+            let tumbles = self.free_axes(item) > top;
+            size.iter()
+                .copied()
+                .filter(|_| tumbles)
+                .fold(size[top], choose)
+        };
+        let items = if self.is_strip() { self.len() } else { 0 };
+        (0..items).map(height).fold(0, u64::max)
+    }
+
+    /// How many leading axes of an item may exchange their sides.
+    fn free_axes(&self, _item: usize) -> usize {
+        #[cfg(any(feature = "bin", feature = "strip"))]
+        if let Some(rotation) = self.rotations.get(_item) {
+            return rotation.free_axes(self.dimension);
         }
         0
+    }
+
+    /// The given items in classes of interchangeable ones, in the order they first appear.
+    pub(crate) fn kinds(&self, items: impl IntoIterator<Item = u32>) -> Vec<Vec<u32>> {
+        let mut index = rustc_hash::FxHashMap::default();
+        let mut kinds: Vec<Vec<u32>> = Vec::new();
+        for item in items {
+            let key = (self.size(item as usize), self.free_axes(item as usize));
+            let kind = *index.entry(key).or_insert(kinds.len());
+            kinds.resize_with(kinds.len().max(kind + 1), Vec::new);
+            kinds[kind].push(item);
+        }
+        kinds
+    }
+
+    /// The same container with only the given items.
+    #[cfg(any(feature = "bin", feature = "vector"))]
+    pub(crate) fn subset(&self, items: &[u32]) -> Instance {
+        let items = || items.iter().map(|&item| item as usize);
+        Instance {
+            capacity: self.capacity.clone(),
+            sizes: items().flat_map(|item| self.size(item)).copied().collect(),
+            #[cfg(any(feature = "bin", feature = "strip"))]
+            rotations: items()
+                .filter_map(|item| self.rotations.get(item))
+                .copied()
+                .collect(),
+            ..*self
+        }
     }
 
     fn widened<T: Scalar>(&self, size: &[T]) -> Result<smallvec::SmallVec<[u64; 3]>, Error> {

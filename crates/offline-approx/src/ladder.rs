@@ -1,76 +1,158 @@
 //! The default packer: a fast construction, backed by an algorithm with a worst-case proof.
 
+use crate::bounds::{fast_bound, volume_bound};
+use crate::budget::Budget;
+use crate::grouping::Accuracy;
 #[cfg(any(feature = "bin", feature = "strip"))]
-use crate::harmonic::{self, Harmonic};
+use crate::harmonic;
 use crate::instance::Family;
-use crate::{Bound, Error, Instance, Packing, Solution, lower_bound};
+use crate::run::{Run, within};
+use crate::{Bound, Error, Instance, Solution};
 
 /// Packs within the best worst-case bound that can be met quickly.
+///
+/// A fast construction is kept if a lower bound certifies it within that bound, as it nearly always
+/// does. Otherwise the algorithm with the proof runs too, and the better packing is returned.
 ///
 /// The result depends on the instance alone: no threads, no clock. The only error is
 /// [`Error::Overflow`], for a strip whose height passes `u64`.
 pub fn repack(instance: &Instance) -> Result<Solution, Error> {
-    let guarantee = repack_bound(instance, instance.turns(), instance.tallest());
-    let lower_bound = lower_bound(instance);
-    let mut best = crate::search::construct(instance);
-    let certified = |packing: &Packing| packing.cost as f64 <= guarantee.at(lower_bound as f64);
-    if !best.as_ref().is_some_and(certified) {
-        best = best
-            .into_iter()
-            .chain(proved(instance))
-            .min_by_key(|packing| packing.cost);
-    }
-    Ok(Solution {
-        packing: best.ok_or(Error::Overflow)?,
-        dimension: instance.dimension,
-        lower_bound,
-        guarantee: Some(guarantee),
-    })
-}
-
-fn proved(instance: &Instance) -> Option<Packing> {
-    match instance.family {
-        #[cfg(feature = "strip")]
-        Family::Strip if instance.dimension == 2 => crate::nfdh::strip(instance),
-        #[cfg(feature = "strip")]
-        Family::Strip => harmonic::strip(instance, Harmonic::for_axes(instance.dimension - 1)),
-        #[cfg(feature = "bin")]
-        Family::Bin => Some(harmonic::bin(
-            instance,
-            Harmonic::for_axes(instance.dimension - 1),
-        )),
-        #[cfg(feature = "vector")]
-        Family::Vector => Some(crate::vector::first_fit_decreasing(instance)),
-    }
+    climb(instance, &mut Budget::unlimited())
 }
 
 /// The bound that [`repack`] meets for every list of items in the container of `shape`.
 ///
 /// `rotations` says whether any item may turn; `tallest` is the greatest height that an item can
-/// take in a strip.
+/// take in a strip. Neither term falls when either grows.
 #[doc(hidden)]
 pub fn repack_bound(shape: &Instance, rotations: bool, tallest: u64) -> Bound {
-    let _ = (rotations, tallest);
-    let axes = shape.dimension - 1;
-    match shape.family {
-        #[cfg(feature = "strip")]
-        Family::Strip if axes == 1 => Bound::new(2.0, tallest as f64),
-        #[cfg(feature = "strip")]
-        Family::Strip => {
-            let harmonic = Harmonic::for_axes(axes);
-            let types = harmonic.type_vectors(&shape.capacity);
-            Bound::new(harmonic.ratio(axes), types * tallest as f64)
+    Backstop::of(shape, rotations).bound(shape, tallest)
+}
+
+/// The ladder. It has no guarantee if the budget ends before the backstop does.
+pub(crate) fn climb(instance: &Instance, budget: &mut Budget) -> Result<Solution, Error> {
+    let backstop = Backstop::of(instance, instance.turns());
+    let target = backstop.bound(instance, instance.tallest());
+    let mut run = Run {
+        packing: crate::search::construct(instance),
+        lower_bound: volume_bound(instance),
+        target,
+        finished: true,
+    };
+    let cost = run
+        .packing
+        .as_ref()
+        .map_or(f64::INFINITY, |packing| packing.cost as f64);
+    let certified = |lower_bound: u64| within(cost, target, lower_bound as f64);
+    if !certified(run.lower_bound) {
+        let enough = ((cost - target.additive) / target.ratio * 1.001).ceil() as u64;
+        run.lower_bound = fast_bound(instance, enough, budget);
+    }
+    if !certified(run.lower_bound) {
+        let proved = backstop.run(instance, budget);
+        run.offer(proved.packing);
+        run.lower_bound = run.lower_bound.max(proved.lower_bound);
+        run.finished = proved.finished;
+    }
+    let packing = run.packing.ok_or(Error::Overflow)?;
+    Ok(Solution::new(
+        instance,
+        packing,
+        run.lower_bound,
+        run.finished.then_some(target),
+    ))
+}
+
+/// The algorithm whose proof the ladder rests on. Given an unlimited budget it always finishes.
+///
+/// Each ε keeps the LP near 120 rows: a tenth of a second, and an additive term that instances of
+/// ten thousand items outgrow.
+#[derive(Clone, Copy)]
+pub(crate) enum Backstop {
+    #[cfg(any(feature = "bin", feature = "vector"))]
+    LinearGrouping(Accuracy),
+    #[cfg(feature = "strip")]
+    KenyonRemila(Accuracy),
+    #[cfg(feature = "strip")]
+    RotatingStrip(Accuracy),
+    #[cfg(feature = "strip")]
+    HarmonicStrip,
+    #[cfg(feature = "bin")]
+    HarmonicBin { epsilon: f64, rotations: bool },
+    #[cfg(feature = "bin")]
+    Corners,
+}
+
+impl Backstop {
+    pub(crate) fn of(shape: &Instance, _rotations: bool) -> Self {
+        #[cfg(any(feature = "bin", feature = "strip"))]
+        let rotations = _rotations && !shape.cubes;
+        match shape.family {
+            #[cfg(feature = "vector")]
+            Family::Vector => Backstop::LinearGrouping(Accuracy::for_bins(0.1)),
+            #[cfg(feature = "bin")]
+            Family::Bin => match shape.dimension {
+                1 => Backstop::LinearGrouping(Accuracy::for_bins(0.1)),
+                3.. if shape.cubes => Backstop::Corners,
+                _ => Backstop::HarmonicBin {
+                    epsilon: if rotations { 0.2 } else { 0.1 },
+                    rotations,
+                },
+            },
+            #[cfg(feature = "strip")]
+            Family::Strip => match shape.dimension {
+                2 if rotations => Backstop::RotatingStrip(Accuracy::for_strips(0.25)),
+                2 => Backstop::KenyonRemila(Accuracy::for_strips(0.2)),
+                _ => Backstop::HarmonicStrip,
+            },
         }
-        #[cfg(feature = "bin")]
-        Family::Bin if axes == 0 => Bound::new(11.0 / 9.0, 1.0),
-        #[cfg(feature = "bin")]
-        Family::Bin => {
-            // First fit decreasing uses at most the harmonic weight of the shelves, plus k bins.
-            let harmonic = Harmonic::for_axes(axes);
-            let types = harmonic.type_vectors(&shape.capacity[..axes]);
-            Bound::new(harmonic.ratio(axes + 1), types + harmonic.k as f64)
+    }
+
+    fn bound(self, shape: &Instance, _tallest: u64) -> Bound {
+        match self {
+            #[cfg(any(feature = "bin", feature = "vector"))]
+            Backstop::LinearGrouping(accuracy) => crate::line::grouping_bound(shape, accuracy),
+            #[cfg(feature = "strip")]
+            Backstop::KenyonRemila(accuracy) => {
+                crate::strip::scheme_bound(accuracy, false, _tallest)
+            }
+            #[cfg(feature = "strip")]
+            Backstop::RotatingStrip(accuracy) => {
+                crate::strip::scheme_bound(accuracy, true, _tallest)
+            }
+            #[cfg(feature = "strip")]
+            Backstop::HarmonicStrip => {
+                harmonic::strip::bound(shape, harmonic::Harmonic::of(shape), _tallest)
+            }
+            #[cfg(feature = "bin")]
+            Backstop::HarmonicBin { epsilon, rotations } => {
+                harmonic::bin::scheme_bound(shape, epsilon, rotations)
+            }
+            #[cfg(feature = "bin")]
+            Backstop::Corners => crate::cubes::corners::bound(shape),
         }
-        #[cfg(feature = "vector")]
-        Family::Vector => Bound::new(11.0 / 9.0 * (axes + 1) as f64, (axes + 1) as f64),
+    }
+
+    pub(crate) fn run(self, instance: &Instance, budget: &mut Budget) -> Run {
+        match self {
+            #[cfg(any(feature = "bin", feature = "vector"))]
+            Backstop::LinearGrouping(accuracy) => {
+                crate::line::linear_grouping(instance, accuracy, budget)
+            }
+            #[cfg(feature = "strip")]
+            Backstop::KenyonRemila(accuracy) => crate::strip::fixed(instance, accuracy, budget),
+            #[cfg(feature = "strip")]
+            Backstop::RotatingStrip(accuracy) => crate::strip::rotating(instance, accuracy, budget),
+            #[cfg(feature = "strip")]
+            Backstop::HarmonicStrip => {
+                harmonic::strip::pack(instance, harmonic::Harmonic::of(instance))
+            }
+            #[cfg(feature = "bin")]
+            Backstop::HarmonicBin { epsilon, .. } => {
+                harmonic::bin::scheme(instance, epsilon, budget)
+            }
+            #[cfg(feature = "bin")]
+            Backstop::Corners => crate::cubes::corners::pack(instance),
+        }
     }
 }

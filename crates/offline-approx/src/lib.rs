@@ -1,8 +1,21 @@
 //! Offline strip, bin and vector packing with proved ratios, lower bounds and a strong search.
+//!
+//! Describe the items in an `Instance`, then call `repack` for a fast packing with a worst-case
+//! bound, or `pack` to search for a better one or to run an approximation scheme by name. Every
+//! `Solution` carries a lower bound on the optimum, computed in exact arithmetic.
+//!
+//! The features `strip`, `bin` and `vector` each enable one family of problems; without any of them
+//! the crate is empty. `parallel` lets the search use all cores.
+#![cfg(any(feature = "strip", feature = "bin", feature = "vector"))]
 
 mod algorithm;
 mod bounds;
 mod budget;
+#[cfg(any(feature = "bin", feature = "strip"))]
+mod cubes;
+mod grouping;
+#[cfg(any(feature = "bin", feature = "strip"))]
+mod guillotine;
 #[cfg(any(feature = "bin", feature = "strip"))]
 mod harmonic;
 mod instance;
@@ -10,17 +23,23 @@ mod ladder;
 #[cfg(any(feature = "bin", feature = "vector"))]
 mod line;
 mod lp;
-#[cfg(feature = "strip")]
-mod nfdh;
+mod named;
 mod options;
+#[cfg(any(feature = "bin", feature = "strip"))]
+mod orientation;
 mod pack;
 mod packing;
+#[cfg(any(feature = "bin", feature = "vector"))]
+mod rounding;
+mod run;
 mod search;
 mod solution;
+#[cfg(feature = "strip")]
+mod strip;
+#[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
+mod tests;
 #[cfg(test)]
 mod validate;
-#[cfg(feature = "vector")]
-mod vector;
 
 pub use algorithm::Algorithm;
 pub use bounds::lower_bound;
@@ -31,7 +50,7 @@ pub use pack::pack;
 pub use robust_core::{Bound, Error};
 #[cfg(any(feature = "bin", feature = "strip"))]
 pub use robust_geometry::Rotation;
-pub use solution::{Placement, Solution};
+pub use solution::{Attainment, Placement, Solution};
 
 pub(crate) use packing::Packing;
 #[cfg(test)]

@@ -38,7 +38,8 @@ impl Options {
         self
     }
 
-    /// Multiplies the work allowed for searching; the default is 1.
+    /// Multiplies the work allowed; the default is 1. That is about a second for the search, and
+    /// at most about ten for a scheme.
     ///
     /// Work is counted, not timed, so the same effort and seed give the same packing.
     pub fn effort(mut self, effort: f64) -> Self {
@@ -61,6 +62,8 @@ impl Options {
     }
 
     /// The accuracy of the approximation schemes, above 0 and at most 0.5; the default is 0.25.
+    ///
+    /// Values below 0.001 are treated as 0.001.
     pub fn epsilon(mut self, epsilon: f64) -> Self {
         self.epsilon = epsilon;
         self

@@ -1,9 +1,33 @@
 //! Runs the algorithm that the options name.
 
+use crate::bounds::{fast_bound, strong_bound};
+use crate::budget::Budget;
+use crate::run::within;
 use crate::search::{Effort, improve};
-use crate::{Error, Instance, Options, PackError, Solution};
+use crate::{Algorithm, Attainment, Error, Instance, Options, PackError, Solution, ladder, named};
+use std::time::Instant;
+
+/// A scheme may do this many times the work of the search.
+const SCHEME_EFFORT: u64 = 10;
+
+/// Before a search, lower bounds get one of this many parts of the effort.
+const BOUND_PARTS: usize = 16;
 
 /// Packs the instance as the options say.
+///
+/// ```
+/// # #[cfg(feature = "vector")] {
+/// use offline_approx::{Algorithm, Instance, Options, pack};
+///
+/// let mut hosts = Instance::vector([8u32, 32])?;
+/// for machine in [[4u32, 8], [4, 24], [2, 16], [6, 16]] {
+///     hosts.push(machine)?;
+/// }
+/// let solution = pack(&hosts, &Options::new().algorithm(Algorithm::DeterministicRounding))?;
+/// assert_eq!((solution.cost(), solution.lower_bound()), (2, 2));
+/// # }
+/// # Ok::<(), offline_approx::PackError>(())
+/// ```
 pub fn pack(instance: &Instance, options: &Options) -> Result<Solution, PackError> {
     if !(options.epsilon > 0.0 && options.epsilon <= 0.5) {
         return Err(Error::InvalidEpsilon(options.epsilon).into());
@@ -13,22 +37,79 @@ pub fn pack(instance: &Instance, options: &Options) -> Result<Solution, PackErro
     }
     let deadline = options
         .time_limit
-        .and_then(|limit| std::time::Instant::now().checked_add(limit));
-    let mut solution = crate::repack(instance)?;
-    if options.algorithm == crate::Algorithm::Search {
-        let multiple = options.effort.unwrap_or(if deadline.is_some() {
-            f64::INFINITY
-        } else {
-            1.0
-        });
-        let work = (multiple * Effort::DEFAULT_WORK as f64) as u64;
-        let effort = Effort {
-            work,
-            seed: options.seed,
-            deadline,
-        };
+        .and_then(|limit| Instant::now().checked_add(limit));
+    let multiple = options.effort.unwrap_or(if deadline.is_some() {
+        f64::INFINITY
+    } else {
+        1.0
+    });
+    let work = (multiple * Effort::DEFAULT_WORK as f64) as u64;
+    let effort = Effort {
+        work,
+        seed: options.seed,
+        deadline,
+    };
+    match options.algorithm {
+        Algorithm::Fast => Ok(fast(instance, deadline)?),
+        Algorithm::Search => Ok(search(instance, &effort)?),
+        _ => by_name(instance, options, &effort),
+    }
+}
+
+fn fast(instance: &Instance, deadline: Option<Instant>) -> Result<Solution, Error> {
+    let mut budget = Budget::new(u64::MAX, deadline);
+    let mut solution = ladder::climb(instance, &mut budget)?;
+    solution.lower_bound =
+        solution
+            .lower_bound
+            .max(fast_bound(instance, solution.cost(), &mut budget));
+    Ok(solution)
+}
+
+fn search(instance: &Instance, effort: &Effort) -> Result<Solution, Error> {
+    let mut solution = fast(instance, effort.deadline)?;
+    let cost = solution.cost();
+    if solution.lower_bound < cost {
+        let mut budget = Budget::new(effort.work, effort.deadline);
+        let bound = budget.share(BOUND_PARTS, |budget| strong_bound(instance, cost, budget));
+        let known = solution.lower_bound.max(bound);
         (solution.packing, solution.lower_bound) =
-            improve(instance, solution.packing, solution.lower_bound, &effort);
+            improve(instance, solution.packing, known, effort);
+    }
+    Ok(solution)
+}
+
+fn by_name(instance: &Instance, options: &Options, effort: &Effort) -> Result<Solution, PackError> {
+    let mut budget = Budget::new(effort.work.saturating_mul(SCHEME_EFFORT), effort.deadline);
+    let (mut simple, scheme) = named::run(instance, options, &mut budget)
+        .ok_or(PackError::Inapplicable(options.algorithm))?;
+    let aim = scheme.map(|scheme| {
+        simple.offer(scheme.packing);
+        simple.lower_bound = simple.lower_bound.max(scheme.lower_bound);
+        (scheme.finished, scheme.target)
+    });
+    let packing = simple.packing.ok_or(Error::Overflow)?;
+    let bound = fast_bound(
+        instance,
+        packing.cost,
+        &mut Budget::new(u64::MAX, effort.deadline),
+    );
+    let mut solution = Solution::new(
+        instance,
+        packing,
+        simple.lower_bound.max(bound),
+        Some(simple.target),
+    );
+    if let Some((finished, target)) = aim {
+        let attainment = if finished {
+            solution.guarantee = Some(target);
+            Attainment::Finished
+        } else if within(solution.cost() as f64, target, solution.lower_bound as f64) {
+            Attainment::Certified
+        } else {
+            Attainment::Unproved
+        };
+        solution.attainment = Some((attainment, target));
     }
     Ok(solution)
 }

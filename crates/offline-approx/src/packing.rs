@@ -12,3 +12,47 @@ pub(crate) struct Packing {
     /// The number of bins, or the strip's height.
     pub(crate) cost: u64,
 }
+
+impl Packing {
+    /// Every item unturned at the origin of bin 0, at no cost yet.
+    pub(crate) fn blank(instance: &crate::Instance) -> Self {
+        let sides = if instance.is_vector() {
+            Vec::new()
+        } else {
+            instance.sizes.clone()
+        };
+        Packing {
+            bins: vec![
+                0;
+                if instance.is_strip() {
+                    0
+                } else {
+                    instance.len()
+                }
+            ],
+            at: vec![0; sides.len()],
+            sides,
+            cost: 0,
+        }
+    }
+
+    /// Places an item whose sides are already set, and raises the cost to cover it.
+    pub(crate) fn put(&mut self, item: u32, bin: u32, at: &[u64]) {
+        let axes = item as usize * at.len()..(item as usize + 1) * at.len();
+        self.at[axes.clone()].copy_from_slice(at);
+        let cost = match self.bins.get_mut(item as usize) {
+            Some(own) => {
+                *own = bin;
+                u64::from(bin) + 1
+            }
+            None => self.at[axes.end - 1] + self.sides[axes.end - 1],
+        };
+        self.cost = self.cost.max(cost);
+    }
+
+    /// An item's offsets and sides; both are empty for a vector.
+    pub(crate) fn place(&self, item: usize, dimension: usize) -> [&[u64]; 2] {
+        let axes = item * dimension..(item + 1) * dimension;
+        [&self.at, &self.sides].map(|numbers| numbers.get(axes.clone()).unwrap_or_default())
+    }
+}

@@ -62,33 +62,3 @@ fn boxes_fit(instance: &Instance, packing: &Packing, bins: &[Vec<usize>]) -> boo
         && (0..instance.len()).all(placed)
         && bins.iter().all(disjoint)
 }
-
-#[cfg(all(feature = "bin", feature = "strip", feature = "vector"))]
-#[test]
-fn repack_is_valid() {
-    use crate::Rotation::*;
-    let mut rng = fastrand::Rng::with_seed(1);
-    for case in 0..300 {
-        let d = rng.usize(2..6);
-        let room: Vec<u64> = (0..d).map(|_| rng.u64(1..100)).collect();
-        let mut instance = match case % 3 {
-            0 => Instance::bin(&room),
-            1 => Instance::strip(&room[..d - 1]),
-            _ => Instance::vector(&room),
-        }
-        .unwrap();
-        for _ in 0..500 {
-            let size: Vec<u64> = room
-                .iter()
-                .map(|&c| rng.u64(1..=c).div_ceil(1 + case % 20))
-                .collect();
-            instance
-                .push_rotatable(size, [Fixed, Upright, Any][rng.usize(..3)])
-                .unwrap();
-        }
-        assert!(crate::check(
-            &instance,
-            &crate::repack(&instance).unwrap().packing
-        ));
-    }
-}

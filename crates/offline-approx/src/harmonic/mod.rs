@@ -1,34 +1,36 @@
-//! Caprara's harmonic decreasing height, for bins and strips of any dimension.
+//! Caprara's harmonic decreasing height, for bins and strips of two or more dimensions.
 
+#[cfg(feature = "bin")]
+pub(crate) mod bin;
 mod shelves;
+#[cfg(feature = "strip")]
+pub(crate) mod strip;
 mod weights;
 
-pub(crate) use shelves::Shelves;
 pub(crate) use weights::Harmonic;
 
-use crate::{Instance, Packing};
+use crate::Instance;
+use crate::budget::Budget;
+use crate::run::Run;
 
-/// Stacks the shelves. `None` if the height passes `u64`.
-#[cfg(feature = "strip")]
-pub(crate) fn strip(instance: &Instance, harmonic: Harmonic) -> Option<Packing> {
-    let sides = harmonic.orient(instance, |height| height as f64);
-    let shelves = Shelves::new(harmonic, &instance.capacity, sides);
-    let mut levels = Vec::with_capacity(shelves.heights.len());
-    let mut top = 0u64;
-    for &height in &shelves.heights {
-        levels.push(top);
-        top = top.checked_add(height)?;
+/// The numbers of types that are worth trying: fewer types waste fewer shelves.
+const TYPES: [u64; 4] = [4, 6, 7, 14];
+
+/// The work of shelving one number of the input.
+const SIDE_WORK: usize = 200;
+
+/// Runs `pack` with the rounding whose bound is stated, then with others while the budget lasts.
+pub(crate) fn best_rounding(
+    instance: &Instance,
+    budget: &mut Budget,
+    pack: fn(&Instance, Harmonic) -> Run,
+) -> Run {
+    let stated = Harmonic::of(instance);
+    let mut run = pack(instance, stated);
+    for k in TYPES {
+        if k != stated.k && budget.spend(SIDE_WORK * instance.sizes.len()) {
+            run.offer(pack(instance, Harmonic { k }).packing);
+        }
     }
-    Some(shelves.stack(&levels, &[], top))
-}
-
-/// Packs the shelves by first fit decreasing.
-#[cfg(feature = "bin")]
-pub(crate) fn bin(instance: &Instance, harmonic: Harmonic) -> Packing {
-    let (base, ceiling) = instance.capacity.split_at(instance.dimension - 1);
-    let sides = harmonic.orient(instance, |height| harmonic.real_weight(height, ceiling[0]));
-    let shelves = Shelves::new(harmonic, base, sides);
-    let heights = shelves.heights.clone();
-    let line = crate::line::Line::first_fit_decreasing(&heights, ceiling[0]);
-    shelves.stack(&line.offsets(), &line.bins, line.used as u64)
+    run
 }

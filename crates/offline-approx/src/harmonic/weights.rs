@@ -22,11 +22,12 @@ pub(crate) struct Stance {
 
 impl Harmonic {
     /// The finest rounding whose number of type vectors, the additive term, stays moderate.
-    pub(crate) fn for_axes(axes: usize) -> Self {
-        let k = match axes {
-            0..=2 => 14,
-            3 => 7,
-            4 => 6,
+    pub(crate) fn of(shape: &Instance) -> Self {
+        let k = match shape.dimension {
+            _ if shape.cubes => 14,
+            0..=3 => 14,
+            4 => 7,
+            5 => 6,
             _ => 4,
         };
         Harmonic { k }
@@ -43,9 +44,11 @@ impl Harmonic {
         (0..axes).fold(ROUNDING, |ratio, _| ratio * per_axis)
     }
 
-    /// How many type vectors integer sides within `base` can have.
-    pub(crate) fn type_vectors(self, base: &[u64]) -> f64 {
-        base.iter().map(|&side| side.min(self.k) as f64).product()
+    /// How many type vectors the sides other than the height can have.
+    pub(crate) fn type_vectors(self, shape: &Instance) -> f64 {
+        let axes = if shape.cubes { 1 } else { shape.dimension - 1 };
+        let types = |&side: &u64| side.min(self.k) as f64;
+        shape.capacity[..axes].iter().map(types).product()
     }
 
     /// How many such lengths fit side by side, counting no further than `k`.
@@ -137,5 +140,30 @@ impl Harmonic {
             }
         }
         sides
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ratio_is_the_greatest_weight_in_one_bin() {
+        const CAPACITY: usize = 2 * 2520;
+        for k in 4..=14 {
+            let harmonic = Harmonic { k };
+            let sizes = (2..=k as usize)
+                .map(|fitting| CAPACITY / fitting + 1)
+                .chain([1]);
+            let mut most = vec![0.0; CAPACITY + 1];
+            for size in sizes {
+                let weight = harmonic.real_weight(size as u64, CAPACITY as u64);
+                for room in size..=CAPACITY {
+                    most[room] = f64::max(most[room], most[room - size] + weight);
+                }
+            }
+            let gap = harmonic.ratio(1) - most[CAPACITY];
+            assert!((0.0..0.001).contains(&gap), "k = {k}: {gap}");
+        }
     }
 }

@@ -5,8 +5,7 @@ use std::cmp::Reverse;
 /// One-dimensional bins being filled, with a tournament tree over their free room.
 #[derive(Clone, Debug)]
 pub(crate) struct Line<'a> {
-    pub(crate) sizes: &'a [u64],
-    pub(crate) capacity: u64,
+    sizes: &'a [u64],
     /// Each item's bin, once it is placed.
     pub(crate) bins: Vec<u32>,
     /// The bins in use are `0..used`.
@@ -19,7 +18,6 @@ impl<'a> Line<'a> {
     pub(crate) fn new(sizes: &'a [u64], capacity: u64) -> Self {
         Line {
             sizes,
-            capacity,
             bins: vec![0; sizes.len()],
             used: 0,
             room: vec![capacity; 2 * sizes.len().next_power_of_two()],
@@ -46,7 +44,7 @@ impl<'a> Line<'a> {
 
     /// Puts an item into a bin that has room for it, and is in use or the next to be.
     pub(crate) fn put(&mut self, item: usize, bin: usize) {
-        debug_assert!(bin <= self.used && self.sizes[item] <= self.capacity);
+        debug_assert!(bin <= self.used);
         self.bins[item] = bin as u32;
         self.used = self.used.max(bin + 1);
         let mut node = self.room.len() / 2 + bin;
@@ -70,7 +68,7 @@ impl<'a> Line<'a> {
 }
 
 /// The indices of `sizes` from the largest size down, ties in their given order.
-pub(crate) fn decreasing(sizes: &[u64]) -> Vec<u32> {
+pub(super) fn decreasing(sizes: &[u64]) -> Vec<u32> {
     let mut keyed: Vec<_> = sizes.iter().copied().map(Reverse).zip(0u32..).collect();
     keyed.sort_unstable();
     keyed.into_iter().map(|(_, item)| item).collect()

@@ -71,11 +71,13 @@ impl Certificate {
         prices.zip(demands).map(|(p, demand)| p * demand).sum()
     }
 
-    fn value(&self, demands: &[u128]) -> f64 {
+    /// Farley's bound on the LP.
+    pub(crate) fn value(&self, demands: &[u128]) -> f64 {
         self.total(demands) as f64 / self.ceiling as f64
     }
 
     /// Farley's bound: no whole number of patterns below this meets the demands.
+    #[cfg(any(feature = "bin", feature = "vector"))]
     pub(crate) fn lower_bound(&self, demands: &[u128]) -> u64 {
         let bound = self.total(demands).div_ceil(self.ceiling.into());
         bound.try_into().unwrap_or(u64::MAX)

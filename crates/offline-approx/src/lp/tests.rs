@@ -43,11 +43,7 @@ fn both_solvers_converge_and_bound_each_other() {
         let exact = program.solve_exactly(&mut knapsack, &mut Budget::unlimited());
         for (one, other) in [(&rounded, &exact), (&exact, &rounded)] {
             assert_eq!(one.stop, Stop::Converged);
-            let bound = one
-                .certificate
-                .as_ref()
-                .unwrap()
-                .lower_bound(&program.demands) as f64;
+            let bound = one.certificate.as_ref().unwrap().value(&program.demands);
             assert!(covering_value(&program, one) <= 1.0101 * bound + sizes.len() as f64);
             assert!(bound <= covering_value(&program, other).ceil());
         }

@@ -1,0 +1,206 @@
+//! Each scheme alone, without the simple algorithm that backs it, where the optimum is known.
+
+use super::{Problem, named};
+use crate::budget::Budget;
+use crate::grouping::Accuracy;
+use crate::ladder::Backstop;
+use crate::run::Run;
+use crate::{
+    Algorithm, Attainment, Instance, Rotation, check, cubes, line, lower_bound, pack, repack, strip,
+};
+
+/// Asserts the bound, and that its additive term is too small to hide a failure.
+fn assert_meets(instance: &Instance, run: Run, optimum: u64) {
+    let packing = run.packing.unwrap();
+    assert!(run.finished && check(instance, &packing));
+    assert!(run.lower_bound <= optimum && optimum <= packing.cost);
+    let limit = run.target.at(optimum as f64);
+    assert!(packing.cost as f64 <= limit, "{} > {limit}", packing.cost);
+    assert!(run.target.additive < limit / 5.0, "{:?}", run.target);
+}
+
+/// Johnson's worst case for first fit decreasing, in units of `scale`, with every size made distinct
+/// when there is room. The optimum is `3 * n`.
+fn johnson(problem: Problem, n: usize, scale: u64) -> Instance {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let axes = if problem == Problem::Strip { 2 } else { 1 };
+    let mut instance = problem.instance(&[400 * scale, 1][..axes]);
+    for (count, size) in [(2, 201), (2, 102), (2, 101), (4, 98)] {
+        for _ in 0..count * n {
+            instance
+                .push(&[size * scale - rng.u64(..=scale / 4), 1][..axes])
+                .unwrap();
+        }
+    }
+    instance
+}
+
+#[test]
+fn linear_grouping_beats_first_fit_decreasing_with_either_solver() {
+    for (scale, epsilon) in [(1, 0.1), (u64::MAX / 400, 0.2)] {
+        let instance = johnson(Problem::Bin, 1500, scale);
+        let simple = line::first_fit_decreasing(&instance).packing.unwrap();
+        assert_eq!(simple.cost, 5500);
+        for float_work in [u64::MAX, 0] {
+            let accuracy = Accuracy {
+                float_work,
+                ..Accuracy::for_bins(epsilon)
+            };
+            assert_meets(
+                &instance,
+                line::linear_grouping(&instance, accuracy, &mut Budget::unlimited()),
+                4500,
+            );
+        }
+    }
+}
+
+#[test]
+fn kenyon_remila_meets_its_bound_with_either_solver() {
+    let mut instance = johnson(Problem::Strip, 1000, 1 << 30);
+    // Narrow items that fill 500 more levels.
+    (0..10_000).for_each(|_| instance.push([20u64 << 30, 1]).unwrap());
+    for float_work in [u64::MAX, 0] {
+        let accuracy = Accuracy {
+            float_work,
+            ..Accuracy::for_strips(0.3)
+        };
+        let run = strip::fixed(&instance, accuracy, &mut Budget::unlimited());
+        assert!(run.packing.as_ref().unwrap().cost < 3600);
+        assert_meets(&instance, run, 3498);
+    }
+}
+
+#[test]
+fn narrow_items_fill_the_room_beside_wide_ones() {
+    let instance = Problem::Strip.with(
+        &[100, 0],
+        Rotation::Fixed,
+        &[(2000, &[60, 3]), (24_000, &[5, 2])],
+    );
+    assert_eq!(strip::nfdh(&instance).packing.unwrap().cost, 8400);
+    assert_meets(
+        &instance,
+        strip::fixed(
+            &instance,
+            Accuracy::for_strips(0.25),
+            &mut Budget::unlimited(),
+        ),
+        6000,
+    );
+}
+
+#[test]
+fn orientations_are_learnt_when_only_a_mixture_is_good() {
+    // Each level takes one width of 13 and one of 7; all flat or all upright needs over 40% more.
+    let instance = Problem::Strip.with(&[20, 0], Rotation::Any, &[(20_000, &[13, 7])]);
+    let run = strip::rotating(
+        &instance,
+        Accuracy::for_strips(0.2),
+        &mut Budget::unlimited(),
+    );
+    assert_meets(&instance, run, 91_000);
+}
+
+#[test]
+fn orientations_are_learnt_for_bins() {
+    // Shelves of one orientation hold two to a bin, mixed ones three, and a pinwheel four.
+    let instance = Problem::Bin.with(&[100, 100], Rotation::Any, &[(12_000, &[51, 34])]);
+    let run = Backstop::of(&instance, true).run(&instance, &mut Budget::unlimited());
+    assert!(run.packing.as_ref().unwrap().cost < 5200);
+    assert_meets(&instance, run, 3000);
+}
+
+#[test]
+fn the_ladder_falls_back_when_the_construction_is_not_certified() {
+    let instance = johnson(Problem::Vector, 3000, 1 << 20);
+    let solution = repack(&instance).unwrap();
+    let limit = solution.guarantee().unwrap().at(9000.0);
+    assert!(crate::search::construct(&instance).unwrap().cost as f64 > limit);
+    assert!(solution.cost() as f64 <= limit && check(&instance, &solution.packing));
+}
+
+#[test]
+fn the_hypercube_schemes_finish_on_few_sizes() {
+    let squares = Problem::Bin.with(
+        &[70, 70],
+        Rotation::Fixed,
+        &[(500, &[40, 40]), (1500, &[30, 30])],
+    );
+    assert_meets(
+        &squares,
+        cubes::scheme(&squares, 0.1, &mut Budget::unlimited()),
+        500,
+    );
+    let cubes = Problem::Strip.with(
+        &[70, 70, 0],
+        Rotation::Fixed,
+        &[(300, &[40; 3]), (1200, &[30; 3])],
+    );
+    assert_meets(
+        &cubes,
+        cubes::scheme(&cubes, 0.1, &mut Budget::unlimited()),
+        12_000,
+    );
+}
+
+#[test]
+fn exact_search_settles_a_tight_quilt() {
+    // Mrs Perkins's quilt of side 7, without its unit squares.
+    let quilts: [(usize, &[u64]); 3] = [(900, &[4, 4]), (1800, &[3, 3]), (2700, &[2, 2])];
+    let instance = Problem::Bin.with(&[7, 7], Rotation::Fixed, &quilts);
+    assert_meets(
+        &instance,
+        cubes::scheme(&instance, 0.002, &mut Budget::unlimited()),
+        900,
+    );
+}
+
+#[test]
+fn a_scheme_that_is_cut_short_says_so() {
+    let instance = johnson(Problem::Vector, 3000, 1 << 20);
+    let options = named(Algorithm::LinearGrouping).epsilon(0.1);
+    let finished = pack(&instance, &options).unwrap();
+    assert_eq!(
+        finished.attainment(),
+        finished
+            .guarantee()
+            .map(|bound| (Attainment::Finished, bound))
+    );
+    let stopped = pack(&instance, &options.effort(0.0)).unwrap();
+    assert_eq!(stopped.attainment().unwrap().0, Attainment::Unproved);
+    assert!(stopped.guarantee().unwrap().ratio > 1.22);
+}
+
+#[test]
+fn transformed_volumes_see_what_the_volume_misses() {
+    let bound = |problem: Problem, room: &[u64], rotation, items: &[(usize, &[u64])]| {
+        lower_bound(&problem.with(room, rotation, items))
+    };
+    assert_eq!(
+        bound(
+            Problem::Vector,
+            &[100, 100],
+            Rotation::Fixed,
+            &[(10, &[1, 34])]
+        ),
+        5
+    );
+    assert_eq!(
+        bound(
+            Problem::Bin,
+            &[100; 3],
+            Rotation::Fixed,
+            &[(12, &[51, 34, 26])]
+        ),
+        2
+    );
+    assert_eq!(
+        bound(Problem::Bin, &[100; 2], Rotation::Any, &[(10, &[51, 60])]),
+        10
+    );
+    assert_eq!(
+        bound(Problem::Strip, &[100, 0], Rotation::Any, &[(10, &[51, 60])]),
+        510
+    );
+}
