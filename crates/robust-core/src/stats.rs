@@ -1,0 +1,90 @@
+//! What has been measured, and what is proved.
+
+use crate::Bound;
+
+/// Measurements of a packer. Volumes are in bins; for a strip, in units of height.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The number of live items.
+    pub items: usize,
+    /// The number of non-empty bins, or the top of the highest item.
+    pub cost: u64,
+    /// A cost that no packing of the live items can beat.
+    pub lower_bound: u64,
+    /// The volume of the live items.
+    pub live_volume: f64,
+    /// The volume ever inserted. Adopted items do not count.
+    pub arrived: f64,
+    /// The volume ever removed.
+    pub departed: f64,
+    /// The volume the policy has moved, counting an item once for each update that displaced it.
+    pub migrated: f64,
+    /// The volume the policy has moved, counting every step, parking included.
+    pub stepped: f64,
+    /// The volume of the steps that the caller ordered by draining or compacting.
+    pub ordered: f64,
+    /// The volume that may still move before more arrives or departs.
+    pub credit: f64,
+    /// The number of steps that moved an item, ordered ones included.
+    pub moves: u64,
+    /// The number of repairs, each of which lowered the cost.
+    pub repairs: u64,
+    /// The number of times the policy called for an offline repack: the phases of Listing 1, or the
+    /// forced repacks of the budget policy, whether or not the result was better.
+    pub repacks: u64,
+    /// The number of times the budget policy fell back on the online algorithm.
+    pub fallbacks: u64,
+}
+
+impl Stats {
+    /// The volume migrated for each unit that arrived or departed.
+    pub fn migration_factor(&self) -> f64 {
+        if self.migrated == 0.0 {
+            0.0
+        } else {
+            self.migrated / (self.arrived + self.departed)
+        }
+    }
+}
+
+/// The worst-case bounds of a packer, evaluated for its settings and the items it has seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Guarantee {
+    /// Always: `migrated ≤ migration_factor · (arrived + departed)`.
+    pub migration_factor: f64,
+    /// `cost ≤ ratio · OPT + additive`, or the reason why no such bound is promised now.
+    pub competitive: Result<Bound, Suspended>,
+    /// The constants (β, c_on) of the online algorithm.
+    pub online: Bound,
+    /// The constants (γ, c_off) of the offline algorithm.
+    pub offline: Bound,
+}
+
+/// Why no competitive bound is promised. Validity and the migration budget hold regardless.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Suspended {
+    /// The migration factor is 0.
+    #[error("nothing may move")]
+    NoMigration,
+    /// Moves wait for the caller.
+    #[error("moves wait until they are asked for")]
+    Deferred,
+    /// A repack may need more moves than one update is allowed.
+    #[error("the cap on moves can block a repack")]
+    MoveCap,
+    /// A repack may need more spare room than the limit leaves.
+    #[error("the limit on bins or height can block a repack")]
+    Limit,
+    /// A repack cannot move pinned items.
+    #[error("pinned items block a repack")]
+    Pinned,
+    /// A layout was adopted, a bin was drained or a repack was blocked. The bound returns with the
+    /// next repack; under the budget policy also as soon as the lower bound certifies the packing.
+    #[error(
+        "the packing has not been certified or repacked since it was adopted, drained or held back"
+    )]
+    Uncertified,
+}
