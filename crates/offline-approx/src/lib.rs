@@ -55,3 +55,9 @@ pub use solution::{Attainment, Placement, Solution};
 pub(crate) use packing::Packing;
 #[cfg(test)]
 pub(crate) use validate::check;
+
+#[cfg(any(feature = "bin", feature = "strip"))]
+mod dynamic;
+#[cfg(any(feature = "bin", feature = "strip"))]
+#[doc(hidden)]
+pub use dynamic::BoxLadder;

@@ -1,11 +1,43 @@
-//! Boxes, slot allocators and the free-space index behind packer-bin and packer-strip.
+//! Boxes, slot allocators and the free-space index behind `packer-bin` and `packer-strip`.
+//!
+//! Depend on one of those instead. Only [`Rotation`] and [`MAX_DIMENSION`] are covered by the
+//! compatibility promise; the hidden items serve the other crates of this project.
 
+mod blocks;
+mod boxes;
+mod cuboid;
+mod facade;
+mod floor;
+mod gaps;
+mod grid;
+mod nested_slabs;
+mod overlap;
 mod rotation;
+mod sketch;
+mod space;
+mod yard;
 
 pub use rotation::Rotation;
+#[doc(hidden)]
+pub use {
+    blocks::{Block, Blocks, allotted, size_class},
+    boxes::{BoxPlace, BoxSize, Boxes, Seen, Shape},
+    cuboid::Cuboid,
+    facade::Corner,
+    floor::{Floor, FloorHints},
+    gaps::{gaps, lowest_fit},
+    grid::Grid,
+    nested_slabs::nested_slab,
+    sketch::Sketch,
+    space::{Roof, Space},
+    yard::route_boxes,
+};
 
 /// The most dimensions a box may have.
 pub const MAX_DIMENSION: usize = 8;
+
+/// A search tries at most this many orientations of a box: all of them up to four dimensions.
+const ORIENTATIONS_TRIED: usize = 24;
 
 /// One number for each axis of a box.
 #[doc(hidden)]

@@ -1,0 +1,252 @@
+//! Free boxes filed by size, so that a good fit is found without scanning.
+
+use robust_core::Scalar;
+use robust_core::support::{grown, log_class, set_bits};
+use wide::i8x16;
+
+/// The classes on one axis; a `u128` has a bit for each.
+const CLASSES: usize = 128;
+/// The entries looked at in one class, newest first.
+const PROBES: usize = 8;
+/// A hole twice as large counts like this share of wasted space.
+const COST_PER_DOUBLING: f32 = 0.1;
+
+pub fn knob(i: usize) -> usize {
+    static K: std::sync::OnceLock<Vec<usize>> = std::sync::OnceLock::new();
+    K.get_or_init(|| {
+        std::env::var("KN")
+            .unwrap_or("2,2,8,6,8".into())
+            .split(',')
+            .map(|s| s.parse().unwrap())
+            .collect()
+    })[i]
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry<C, const D: usize> {
+    pub(super) sides: [C; D],
+    pub(super) cell: u32,
+    pub(super) node: u32,
+}
+
+/// The boxes of one class on the second and third axis, by their class on the first.
+#[derive(Clone, Debug)]
+struct Line<T> {
+    filled: u128,
+    lists: Vec<Vec<T>>,
+}
+
+/// The boxes of one class on the third axis.
+#[derive(Clone, Debug)]
+struct Plane<T> {
+    /// For each line, its highest filled class, or -1.
+    reach: [[i8; 16]; CLASSES / 16],
+    filled: u128,
+    lines: Vec<Line<T>>,
+}
+
+/// The free boxes of a group of cells, by the classes of their first three sides.
+#[derive(Clone, Debug)]
+pub(super) struct Classes<C, const D: usize> {
+    filled: u128,
+    planes: Vec<Plane<Entry<C, D>>>,
+}
+
+impl<T> Default for Line<T> {
+    fn default() -> Self {
+        Line {
+            filled: 0,
+            lists: Vec::new(),
+        }
+    }
+}
+
+impl<T> Default for Plane<T> {
+    fn default() -> Self {
+        Plane {
+            reach: [[-1; 16]; CLASSES / 16],
+            filled: 0,
+            lines: Vec::new(),
+        }
+    }
+}
+
+impl<C, const D: usize> Default for Classes<C, D> {
+    fn default() -> Self {
+        Classes {
+            filled: 0,
+            planes: Vec::new(),
+        }
+    }
+}
+
+/// How finely each of the first three axes is classed: 2^n classes for each doubling.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scale([u32; 3]);
+
+impl Scale {
+    pub(super) fn new(cell: &[u64]) -> Self {
+        let finest = if cell.len() <= 2 { 4 } else { 3 };
+        let steps = |side| {
+            (1..=finest)
+                .rev()
+                .find(|&steps| log_class(side, steps) < CLASSES)
+                .unwrap_or(1)
+        };
+        Scale(std::array::from_fn(|axis| {
+            steps(cell.get(axis).copied().unwrap_or(1))
+        }))
+    }
+
+    #[inline]
+    pub(super) fn classes<C: Scalar, const D: usize>(self, sides: &[C; D]) -> [usize; 3] {
+        std::array::from_fn(|axis| {
+            sides.get(axis).map_or(0, |side| {
+                log_class(side.widen(), self.0[axis]).min(CLASSES - 1)
+            })
+        })
+    }
+
+    /// At most the `misfit` of a box that is `classes` classes longer than the item on `axis`.
+    #[inline]
+    fn least_misfit(self, axis: usize, classes: usize) -> f32 {
+        classes.saturating_sub(1) as f32 * (COST_PER_DOUBLING / (1 << self.0[axis]) as f32)
+    }
+}
+
+/// How badly an item suits a hole: the share that copies of the item would leave unused, since
+/// similar items tend to follow, and a little for the size of the hole.
+#[inline]
+pub(super) fn misfit<C: Scalar, const D: usize>(hole: &[C; D], item: &[C; D]) -> f32 {
+    let (mut copies, mut ratio) = (1.0f32, 1.0f32);
+    for axis in 0..D {
+        let along = hole[axis].widen() as f32 / item[axis].widen() as f32;
+        // Beyond this many copies, the remainder is too small to matter.
+        const MANY: f32 = 16384.0;
+        copies *= along.min(MANY) as i32 as f32;
+        ratio *= along.min(MANY);
+    }
+    // The bits of a float are a logarithm that is the same on every platform.
+    let doublings = (ratio.to_bits() as i32 - 1f32.to_bits() as i32) as f32 / (1 << 23) as f32;
+    1.0 - copies / ratio + COST_PER_DOUBLING * doublings
+}
+
+/// A search for the hole that suits an item best.
+pub(super) struct Query<C, const D: usize, Accept> {
+    pub(super) sides: [C; D],
+    pub(super) scale: Scale,
+    pub(super) accept: Accept,
+    /// Only a hole with less misfit is of interest.
+    pub(super) misfit: f32,
+    pub(super) best: Option<Entry<C, D>>,
+}
+
+impl<C: Scalar, const D: usize, Accept: Fn(&Entry<C, D>) -> bool> Query<C, D, Accept> {
+    /// Returns whether any hole of the line fits.
+    #[inline]
+    fn search_line(&mut self, line: &Line<Entry<C, D>>, first: usize, least: f32) -> bool {
+        let mut classes_left = knob(1);
+        for class in set_bits(line.filled, first) {
+            if classes_left == 0 || least + self.scale.least_misfit(0, class - first) >= self.misfit
+            {
+                break;
+            }
+            let mut fits_left = knob(0);
+            for entry in line.lists[class].iter().rev().take(knob(4)) {
+                if (0..D).fold(true, |fits, axis| {
+                    fits & (entry.sides[axis] >= self.sides[axis])
+                }) && (self.accept)(entry)
+                {
+                    let misfit = misfit(&entry.sides, &self.sides);
+                    if misfit < self.misfit {
+                        (self.misfit, self.best) = (misfit, Some(*entry));
+                    }
+                    fits_left -= 1;
+                    if fits_left == 0 {
+                        break;
+                    }
+                }
+            }
+            classes_left -= usize::from(fits_left < knob(0));
+        }
+        classes_left < knob(1)
+    }
+
+    /// Returns whether any hole of the plane fits.
+    #[inline]
+    fn search_plane(&mut self, plane: &Plane<Entry<C, D>>, first: [usize; 3], least: f32) -> bool {
+        let mut lines_left = knob(2);
+        let too_short = i8x16::splat(first[0] as i8 - 1);
+        for chunk in first[1] / 16..plane.lines.len().div_ceil(16) {
+            let mut reaching = i8x16::from_array(plane.reach[chunk])
+                .simd_gt(too_short)
+                .to_bitmask();
+            reaching &= u32::MAX << first[1].saturating_sub(16 * chunk);
+            while reaching != 0 {
+                let line = 16 * chunk + reaching.trailing_zeros() as usize;
+                reaching &= reaching - 1;
+                let least = least + self.scale.least_misfit(1, line - first[1]);
+                if lines_left == 0 || least >= self.misfit {
+                    return lines_left < knob(2);
+                }
+                lines_left -= usize::from(self.search_line(&plane.lines[line], first[0], least));
+            }
+        }
+        lines_left < knob(2)
+    }
+}
+
+impl<C: Scalar, const D: usize> Classes<C, D> {
+    /// Looks at the nearest few classes that hold a fit, on each axis.
+    #[inline]
+    pub(super) fn search(&self, query: &mut Query<C, D, impl Fn(&Entry<C, D>) -> bool>) {
+        let first = query.scale.classes(&query.sides);
+        let mut planes_left = knob(3);
+        for plane in set_bits(self.filled, first[2]) {
+            let least = query.scale.least_misfit(2, plane - first[2]);
+            if planes_left == 0 || least >= query.misfit {
+                break;
+            }
+            planes_left -= usize::from(query.search_plane(&self.planes[plane], first, least));
+        }
+    }
+
+    /// Files an entry, and returns its position in its list.
+    #[inline]
+    pub(super) fn insert(&mut self, [x, y, z]: [usize; 3], entry: Entry<C, D>) -> u32 {
+        let plane = grown(&mut self.planes, z);
+        let line = grown(&mut plane.lines, y);
+        let list = grown(&mut line.lists, x);
+        list.push(entry);
+        line.filled |= 1 << x;
+        plane.filled |= 1 << y;
+        self.filled |= 1 << z;
+        plane.reach[y / 16][y % 16] = plane.reach[y / 16][y % 16].max(x as i8);
+        list.len() as u32 - 1
+    }
+
+    /// Removes an entry, and returns the one that takes its position.
+    #[inline]
+    pub(super) fn remove(&mut self, [x, y, z]: [usize; 3], position: u32) -> Option<Entry<C, D>> {
+        let plane = &mut self.planes[z];
+        let line = &mut plane.lines[y];
+        let list = &mut line.lists[x];
+        list.swap_remove(position as usize);
+        if list.is_empty() {
+            line.filled &= !(1 << x);
+            plane.reach[y / 16][y % 16] = (127 - line.filled.leading_zeros() as i32) as i8;
+            plane.filled &= !(u128::from(line.filled == 0) << y);
+            self.filled &= !(u128::from(plane.filled == 0) << z);
+        }
+        list.get(position as usize).copied()
+    }
+
+    /// Every entry, in an order that filing them again reproduces.
+    pub(super) fn entries(&self) -> impl Iterator<Item = &Entry<C, D>> {
+        self.planes
+            .iter()
+            .flat_map(|plane| &plane.lines)
+            .flat_map(|line| &line.lists)
+            .flatten()
+    }
+}

@@ -1,0 +1,251 @@
+//! The free-space index for one coordinate type and dimension.
+
+use super::Roof;
+use super::cell::Cell;
+use super::classes::{Classes, Entry, Query, Scale, misfit};
+use super::rect::{Rect, padded};
+use crate::{Cuboid, ORIENTATIONS_TRIED, Rotation};
+use robust_core::Scalar;
+use robust_core::support::{grown, log_class};
+
+/// The smallest tiers have this many cells; from the fifth on, they double every second tier.
+const CELLS_PER_TIER: u32 = 8;
+
+#[derive(Clone, Debug)]
+pub(super) struct Index<C, const D: usize> {
+    dimension: usize,
+    scale: Scale,
+    is_tiered: bool,
+    cells: Vec<Cell<C, D>>,
+    tiers: Vec<Classes<C, D>>,
+    /// Pieces waiting to be merged; empty between calls.
+    loose: Vec<Rect<C, D>>,
+}
+
+impl<C: Scalar, const D: usize> Index<C, D> {
+    pub(super) fn new(cell: &[u64], is_tiered: bool) -> Self {
+        Index {
+            dimension: cell.len(),
+            scale: Scale::new(cell),
+            is_tiered,
+            cells: Vec::new(),
+            tiers: Vec::new(),
+            loose: Vec::new(),
+        }
+    }
+
+    #[inline]
+    fn tier(&mut self, cell: u32) -> &mut Classes<C, D> {
+        let tier = if self.is_tiered {
+            log_class((cell / CELLS_PER_TIER).into(), 1)
+        } else {
+            0
+        };
+        grown(&mut self.tiers, tier)
+    }
+
+    #[inline]
+    fn list(&mut self, cell: u32, node: u32) {
+        let sides = self.cells[cell as usize].nodes[node as usize].rect.sides();
+        let classes = self.scale.classes(&sides);
+        self.cells[cell as usize].nodes[node as usize].position =
+            self.tier(cell).insert(classes, Entry { sides, cell, node });
+    }
+
+    #[inline]
+    fn unlist(&mut self, cell: u32, node: u32) {
+        let node = &self.cells[cell as usize].nodes[node as usize];
+        let (classes, position) = (self.scale.classes(&node.rect.sides()), node.position);
+        if let Some(shifted) = self.tier(cell).remove(classes, position) {
+            self.cells[shifted.cell as usize].nodes[shifted.node as usize].position = position;
+        }
+    }
+
+    #[inline]
+    fn insert(&mut self, cell: u32, rect: Rect<C, D>) {
+        let entry = grown(&mut self.cells, cell as usize);
+        let node = entry.insert(rect);
+        if !entry.hidden {
+            self.list(cell, node);
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, cell: u32, node: u32) -> Rect<C, D> {
+        if !self.cells[cell as usize].hidden {
+            self.unlist(cell, node);
+        }
+        let rect = self.cells[cell as usize].nodes[node as usize].rect;
+        self.cells[cell as usize].remove(node);
+        rect
+    }
+
+    /// Takes the low corner of a box that is not filed. The rest is filed as it is cut: merging it
+    /// would keep the hole from closing again when the item leaves.
+    #[inline]
+    fn take_corner(&mut self, cell: u32, hole: Rect<C, D>, sides: [C; D]) -> Cuboid {
+        hole.around_corner(sides, |piece| self.insert(cell, piece));
+        hole.corner_piece(sides).to_cuboid(self.dimension)
+    }
+
+    #[inline]
+    fn search(
+        &self,
+        tier: &Classes<C, D>,
+        sides: [C; D],
+        roof: Option<Roof>,
+        misfit: f32,
+    ) -> Option<(f32, Entry<C, D>, [C; D])> {
+        let up = self.dimension - 1;
+        let accept = |entry: &Entry<C, D>| {
+            roof.is_none_or(|roof| {
+                let bottom = || {
+                    self.cells[entry.cell as usize].nodes[entry.node as usize]
+                        .rect
+                        .lo[up]
+                };
+                entry.cell < roof.cell
+                    || entry.cell == roof.cell && (bottom() + sides[up]).widen() <= roof.height
+            })
+        };
+        let mut query = Query {
+            sides,
+            scale: self.scale,
+            accept,
+            misfit,
+            best: None,
+        };
+        tier.search(&mut query);
+        query.best.map(|entry| (query.misfit, entry, sides))
+    }
+
+    /// The orientations to try, each of which the coordinate type can hold.
+    fn turns(sides: &[u64], rotation: Rotation) -> impl Iterator<Item = [C; D]> {
+        let turns = rotation.orientations(sides).take(ORIENTATIONS_TRIED);
+        turns
+            .filter(|sides| sides.iter().all(|&side| side <= C::max_value().widen()))
+            .map(|sides| padded(&sides, 1))
+    }
+
+    #[inline]
+    pub(super) fn take(
+        &mut self,
+        sides: &[u64],
+        rotation: Rotation,
+        roof: Option<Roof>,
+    ) -> Option<(u32, Cuboid)> {
+        let (_, hole, sides) = self.tiers.iter().find_map(|tier| {
+            if rotation == Rotation::Fixed {
+                return self.search(tier, padded(sides, 1), roof, f32::INFINITY);
+            }
+            Self::turns(sides, rotation).fold(None, |best, sides| {
+                let to_beat = best.map_or(f32::INFINITY, |(misfit, _, _)| misfit);
+                self.search(tier, sides, roof, to_beat).or(best)
+            })
+        })?;
+        let rect = self.remove(hole.cell, hole.node);
+        Some((hole.cell, self.take_corner(hole.cell, rect, sides)))
+    }
+
+    pub(super) fn open(
+        &mut self,
+        cell: u32,
+        room: &[u64],
+        sides: &[u64],
+        rotation: Rotation,
+    ) -> Cuboid {
+        let whole = Rect::<C, D>::of(&Cuboid::at_origin(room));
+        let fitting = Self::turns(sides, rotation)
+            .filter(|sides| (0..D).all(|axis| sides[axis] <= whole.hi[axis]));
+        let best = fitting.min_by(|a, b| misfit(&whole.hi, a).total_cmp(&misfit(&whole.hi, b)));
+        self.take_corner(cell, whole, best.unwrap_or(padded(sides, 1)))
+    }
+
+    #[inline]
+    pub(super) fn release(&mut self, cell: u32, freed: &Cuboid) {
+        let mut rect = Rect::of(freed);
+        loop {
+            while let Some(merge) = grown(&mut self.cells, cell as usize).best_merge(&rect) {
+                self.remove(cell, merge.node);
+                self.loose.extend(merge.rest);
+                rect = merge.joint;
+            }
+            self.insert(cell, rect);
+            let Some(next) = self.loose.pop() else { return };
+            rect = next;
+        }
+    }
+
+    pub(super) fn restore(&mut self, cell: u32, free: &Cuboid) {
+        self.insert(cell, Rect::of(free));
+    }
+
+    pub(super) fn carve(&mut self, cell: u32, taken: &Cuboid) {
+        let rect = Rect::of(taken);
+        let touched = grown(&mut self.cells, cell as usize).sorted(|free| free.overlaps(&rect));
+        let removed: Vec<_> = touched
+            .into_iter()
+            .map(|node| self.remove(cell, node))
+            .collect();
+        for free in removed {
+            free.to_cuboid(self.dimension)
+                .without(taken)
+                .for_each(|piece| self.release(cell, &piece));
+        }
+    }
+
+    pub(super) fn set_hidden(&mut self, cell: u32, hidden: bool) {
+        let entry = grown(&mut self.cells, cell as usize);
+        if std::mem::replace(&mut entry.hidden, hidden) != hidden {
+            for node in entry.sorted(|_| true) {
+                if hidden {
+                    self.unlist(cell, node)
+                } else {
+                    self.list(cell, node)
+                }
+            }
+        }
+    }
+
+    pub(super) fn clear(&mut self, cell: u32) {
+        self.set_hidden(cell, true);
+        self.cells[cell as usize] = Cell::default();
+    }
+
+    pub(super) fn count(&self, cell: u32) -> usize {
+        self.cells.get(cell as usize).map_or(0, Cell::len)
+    }
+
+    pub(super) fn boxes(&self, cell: u32) -> Vec<Cuboid> {
+        let Some(cell) = self.cells.get(cell as usize) else {
+            return Vec::new();
+        };
+        cell.sorted(|_| true)
+            .into_iter()
+            .map(|node| cell.nodes[node as usize].rect.to_cuboid(self.dimension))
+            .collect()
+    }
+
+    pub(super) fn hidden_cells(&self) -> Vec<u32> {
+        (0..)
+            .zip(&self.cells)
+            .filter(|(_, cell)| cell.hidden)
+            .map(|(index, _)| index)
+            .collect()
+    }
+
+    pub(super) fn all_boxes(&self) -> Vec<(u32, Cuboid)> {
+        let rect =
+            |entry: &Entry<C, D>| self.cells[entry.cell as usize].nodes[entry.node as usize].rect;
+        let listed = self
+            .tiers
+            .iter()
+            .flat_map(Classes::entries)
+            .map(|entry| (entry.cell, rect(entry).to_cuboid(self.dimension)));
+        let hidden = self
+            .hidden_cells()
+            .into_iter()
+            .flat_map(|cell| self.boxes(cell).into_iter().map(move |free| (cell, free)));
+        listed.chain(hidden).collect()
+    }
+}

@@ -1,0 +1,98 @@
+//! Ordering the moves of boxes, with lots to park them in.
+
+use crate::overlap::OverlapTree;
+use crate::{BoxPlace, Boxes, Cuboid, Rotation, Space};
+use robust_core::{Plan, Slot, Yard, order_moves};
+
+struct BoxYard<'a, Lots> {
+    boxes: &'a Boxes,
+    targets: &'a [(Slot, BoxPlace)],
+    /// The old places that are not vacated yet.
+    origins: OverlapTree,
+    /// The free space of the lots, each of which is a cell.
+    parking: Space,
+    lot_sides: &'a [u64],
+    /// The bin of each lot that is open, and its offset on the last axis.
+    open_lots: Vec<(u32, u64)>,
+    lots: Lots,
+    roof: u64,
+    parked: Vec<Option<(u32, Cuboid)>>,
+}
+
+impl<Lots: Iterator<Item = (u32, u64)>> Yard for BoxYard<'_, Lots> {
+    type Place = BoxPlace;
+
+    fn blocker(&mut self, mover: usize) -> Option<usize> {
+        let target = &self.targets[mover].1;
+        self.origins.find(
+            target.bin,
+            &self.boxes.grid().footprint(&target.at, &target.size),
+            |other| other != mover,
+        )
+    }
+
+    fn park(&mut self, mover: usize) -> Option<BoxPlace> {
+        let slot = self.targets[mover].0;
+        let sides = self.boxes.grid_sides(slot);
+        let (lot, spot) = self
+            .parking
+            .take(&sides, Rotation::Fixed, None)
+            .or_else(|| {
+                let lot = self.open_lots.len() as u32;
+                self.open_lots.push(self.lots.next()?);
+                Some((
+                    lot,
+                    self.parking
+                        .open(lot, self.lot_sides, &sides, Rotation::Fixed),
+                ))
+            })?;
+        let (bin, offset) = self.open_lots[lot as usize];
+        let top = spot
+            .top()
+            .checked_add(offset)
+            .filter(|&top| top <= self.roof)?;
+        let place = self.boxes.place_at(
+            slot,
+            bin,
+            &spot.clone().between(spot.bottom() + offset, top),
+        );
+        self.origins.remove(mover);
+        self.parked[mover] = Some((lot, spot));
+        Some(place)
+    }
+
+    fn arrive(&mut self, mover: usize) {
+        self.origins.remove(mover);
+        if let Some((lot, spot)) = self.parked[mover].take() {
+            self.parking.release(lot, &spot);
+        }
+    }
+}
+
+/// Orders the moves to `targets`. Items are parked in `lots`: unused spaces of `lot_sides`, each
+/// given by its bin and its offset on the last axis. Nothing is parked above `roof`.
+pub fn route_boxes(
+    boxes: &Boxes,
+    targets: &Plan<BoxPlace>,
+    bin_of: impl Fn(Slot) -> Option<u32>,
+    lot_sides: &[u64],
+    lots: impl Iterator<Item = (u32, u64)>,
+    roof: u64,
+) -> Option<Plan<BoxPlace>> {
+    let origins = targets
+        .iter()
+        .enumerate()
+        .filter_map(|(mover, &(slot, _))| Some((mover, bin_of(slot)?, boxes.footprint(slot))));
+    let mut yard = BoxYard {
+        boxes,
+        targets,
+        origins: OverlapTree::new(lot_sides.len(), targets.len(), origins),
+        parking: Space::new(lot_sides, true),
+        lot_sides,
+        open_lots: Vec::new(),
+        lots,
+        roof,
+        parked: vec![None; targets.len()],
+    };
+    order_moves(targets, &mut yard)
+}
