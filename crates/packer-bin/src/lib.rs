@@ -1,1 +1,44 @@
-//! Dynamic bin packing of boxes in any dimension, with a move budget you choose.
+//! Keeps boxes packed in few bins while they arrive and depart, moving only as much as you allow:
+//! texture atlases in two dimensions, pallets in three, memory in one.
+//!
+//! ```
+//! use packer_bin::BinPacker;
+//!
+//! // For each pixel that comes or goes, a quarter of a pixel may be copied.
+//! let mut atlas = BinPacker::builder([512u32, 512]).migration(0.25).build()?;
+//! let (glyph, update) = atlas.insert([14, 19])?;
+//! for step in update.steps() {
+//!     match &step.from {
+//!         None => println!("upload to page {} at {:?}", step.to.bin(), step.to.at()),
+//!         Some(from) => println!("copy {from:?} to {:?}", step.to),
+//!     }
+//! }
+//! assert_eq!(atlas.stats().cost, 1);
+//! atlas.remove(glyph)?;
+//! assert_eq!(atlas.get(glyph), None);
+//! # Ok::<(), packer_bin::Error>(())
+//! ```
+//!
+//! With the feature `serde`, a [`BinPacker`] can be saved and loaded.
+
+mod offline;
+mod online;
+mod packer;
+mod place;
+mod problem;
+mod repair;
+#[cfg(feature = "serde")]
+mod saved;
+
+pub use packer::{BinPacker, BinPackerBuilder};
+pub use place::BinPlace;
+pub use robust_core::{
+    Bound, Clash, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Step, Suspended, Update,
+};
+pub use robust_geometry::Rotation;
+
+/// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::{offline::BinOffline, online::BinOnline, problem::BinProblem};
+}

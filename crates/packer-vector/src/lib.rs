@@ -1,1 +1,46 @@
-//! Dynamic vector packing (hosts and their resources), with a move budget you choose.
+//! Keeps items with several resource demands on few hosts while they arrive and depart, migrating
+//! only as much as you allow. With one resource, this is classic bin packing.
+//!
+//! ```
+//! use packer_vector::VectorPacker;
+//!
+//! // Hosts with 16 cores and 64 GiB.
+//! let mut cluster = VectorPacker::builder([16u32, 64]).migration(0.5).build()?;
+//! let (database, _) = cluster.insert([8, 48])?;
+//! let (cache, _) = cluster.insert([2, 8])?;
+//! let (web, _) = cluster.insert([8, 16])?;
+//! assert_eq!(cluster.stats().cost, 2);
+//!
+//! // The departure pays for one live migration, which frees a host.
+//! let update = cluster.remove(database)?;
+//! assert_eq!(update.moves(), 1);
+//! assert_eq!(cluster.get(cache), cluster.get(web));
+//! # Ok::<(), packer_vector::Error>(())
+//! ```
+//!
+//! An item's volume is the mean of its shares of the resources. With the feature `serde`, a
+//! [`VectorPacker`] can be saved and loaded.
+
+mod index;
+mod offline;
+mod online;
+mod packer;
+mod place;
+mod problem;
+mod repair;
+#[cfg(feature = "serde")]
+mod saved;
+mod vectors;
+mod yard;
+
+pub use packer::{VectorPacker, VectorPackerBuilder};
+pub use place::VectorPlace;
+pub use robust_core::{
+    Bound, Clash, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Step, Suspended, Update,
+};
+
+/// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::{offline::VectorOffline, online::VectorOnline, problem::VectorProblem};
+}

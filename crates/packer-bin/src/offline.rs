@@ -1,0 +1,20 @@
+//! The offline algorithm: the ladder of `offline-approx`.
+
+use crate::problem::BinProblem;
+use robust_core::{Bound, Offline, Plan, Slot};
+use robust_geometry::BoxPlace;
+
+/// A fast construction, backed by harmonic shelves.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BinOffline;
+
+impl Offline<BinProblem> for BinOffline {
+    #[inline]
+    fn bound(&self, problem: &BinProblem) -> Bound {
+        problem.ladder.bound()
+    }
+
+    fn pack(&self, problem: &BinProblem, slots: &[Slot]) -> Option<(u64, Plan<BoxPlace>)> {
+        problem.ladder.pack(&problem.floor.boxes, slots, u64::MAX)
+    }
+}

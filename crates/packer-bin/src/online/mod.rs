@@ -1,0 +1,86 @@
+//! The flexible online algorithms. Each is made flexible by using only bins that it opened itself.
+
+mod cube_slots;
+mod square_slots;
+
+use crate::problem::BinProblem;
+use robust_core::support::BinIds;
+use robust_core::{Bound, FlexibleOnline, Slot};
+use robust_geometry::{Block, Blocks, BoxPlace, Cuboid, allotted, nested_slab};
+
+#[derive(Clone, Copy, Debug)]
+enum Algorithm {
+    SquareSlots,
+    CubeSlots,
+    NestedSlabs,
+}
+
+/// The online algorithm that suits the problem, and its free slots.
+#[derive(Clone, Debug)]
+pub struct BinOnline {
+    algorithm: Algorithm,
+    pub(crate) blocks: Blocks,
+}
+
+struct NewBins<'a> {
+    ids: &'a mut BinIds,
+    room: &'a [u64],
+}
+
+impl NewBins<'_> {
+    fn open(&mut self) -> Option<Block> {
+        Some(Block::new(self.ids.claim()?, Cuboid::at_origin(self.room)))
+    }
+}
+
+impl BinOnline {
+    /// Cube slots for cubes, square slots in the plane, and nested slabs otherwise.
+    pub fn new(problem: &BinProblem) -> Self {
+        let algorithm = match &problem.floor.boxes {
+            boxes if boxes.shape().cubes => Algorithm::CubeSlots,
+            boxes if boxes.dimension() == 2 => Algorithm::SquareSlots,
+            _ => Algorithm::NestedSlabs,
+        };
+        BinOnline {
+            algorithm,
+            blocks: Blocks::default(),
+        }
+    }
+
+    /// The bin and space of every slot that holds no item (Lemmas 16, 21 and 24). Slots with the
+    /// same key are of one class and, for nested slabs, of one allocator.
+    pub fn empty_slots(&self) -> impl Iterator<Item = (u64, &Block)> {
+        self.blocks.iter().filter(|(_, block)| block.stacked == 0)
+    }
+}
+
+impl FlexibleOnline<BinProblem> for BinOnline {
+    fn bound(&self, problem: &BinProblem) -> Bound {
+        let parts = f64::from(1 << problem.floor.boxes.dimension());
+        let (ratio, additive) = match self.algorithm {
+            Algorithm::SquareSlots => (48.0 / 5.0, 4.0),
+            Algorithm::CubeSlots => (parts * parts / (parts - 1.0), 1.0),
+            Algorithm::NestedSlabs => (parts, parts - 1.0),
+        };
+        Bound::new(ratio * problem.floor.boxes.inflation(), additive)
+    }
+
+    fn restart(&mut self, _problem: &BinProblem) {
+        self.blocks = Blocks::default();
+    }
+
+    fn place(&mut self, problem: &mut BinProblem, slot: Slot) -> Option<BoxPlace> {
+        let boxes = &problem.floor.boxes;
+        let (sides, room, blocks) = (boxes.grid_sides(slot), boxes.room(), &mut self.blocks);
+        let ground = &mut NewBins {
+            ids: &mut problem.ids,
+            room,
+        };
+        let (bin, footprint) = allotted(&sides, || match self.algorithm {
+            Algorithm::SquareSlots => square_slots::allot(blocks, &sides, room, ground),
+            Algorithm::CubeSlots => cube_slots::allot(blocks, &sides, room, ground),
+            Algorithm::NestedSlabs => nested_slab(blocks, 0, &sides, room, &mut || ground.open()),
+        })?;
+        Some(boxes.place_at(slot, bin, &footprint))
+    }
+}

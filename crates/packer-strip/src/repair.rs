@@ -1,0 +1,182 @@
+//! Repairs: bringing the top down.
+
+use crate::problem::StripProblem;
+use robust_core::{Allowance, Plan, Problem, Repair, Slot, Volume};
+use robust_geometry::{BoxPlace, Cuboid, Space, gaps};
+
+/// The highest boxes first look for holes this share of the excess height below the top, where
+/// they will not have to move again soon.
+const DEEP_SHARE: u64 = 3;
+/// The number of light pages that are tried in one round.
+const PAGES_TRIED: u32 = 2;
+/// Repacking a page must take in at least one part in this many of the volume that it moves.
+const LEAST_INTAKE: Volume = 24;
+
+impl StripProblem {
+    /// Moves the highest boxes into holes; failing that, makes holes by repacking a light page.
+    pub(crate) fn lower_top(&mut self, level: u32, allowance: &mut Allowance) -> Repair<BoxPlace> {
+        let (top, grid) = (self.top(), self.floor.boxes.grid());
+        let is_highest = |entry: &&(u64, Slot)| grid.cells(entry.0) == top;
+        let mut highest: Vec<Slot> = self
+            .tops
+            .iter()
+            .rev()
+            .take_while(is_highest)
+            .map(|&(_, slot)| slot)
+            .collect();
+        allowance.spend(highest.len() / 8);
+        let too_many = highest.len() > allowance.moves() && !allowance.can_spread();
+        if too_many || highest.iter().any(|&slot| allowance.is_pinned(slot)) {
+            return Repair::Exhausted;
+        } else if self.volume_of(&highest) > allowance.volume() {
+            return Repair::Unaffordable;
+        }
+        let depth = match level {
+            0 => (self.cost() - self.lower_bound()) / grid.alignment / DEEP_SHARE,
+            1 => 0,
+            2 => return self.drop_highest(&highest, allowance),
+            _ if level < 3 + PAGES_TRIED => {
+                return self.fill_lightest_page(highest.len(), allowance);
+            }
+            _ => {
+                self.floor.roster.wake(1);
+                return Repair::Exhausted;
+            }
+        };
+        self.floor.sort_for_packing(&mut highest);
+        self.lowering_to = Some(top - depth.clamp(1, top));
+        Repair::Evacuate {
+            items: highest,
+            new_places: 0,
+        }
+    }
+
+    fn volume_of(&self, slots: &[Slot]) -> Volume {
+        slots.iter().map(|&slot| self.volume(slot)).sum()
+    }
+
+    /// Gives each of a few highest boxes the lowest place near the top, which may overlap its own.
+    fn drop_highest(&self, highest: &[Slot], allowance: &mut Allowance) -> Repair<BoxPlace> {
+        const FEW: usize = 8;
+        if highest.len() > FEW {
+            return Repair::Failed;
+        }
+        let (mut others, zone) = self.near_top();
+        let below_top = zone.clone().between(zone.bottom(), self.top() - 1);
+        let (boxes, mut plan) = (&self.floor.boxes, Plan::new());
+        for &slot in highest {
+            allowance.spend(others.len());
+            let own = boxes.footprint(slot);
+            others.retain(|other| *other != own);
+            let Some(lower) = robust_geometry::lowest_fit(
+                &below_top,
+                &others,
+                &own.sides(),
+                boxes.rotation(slot),
+            ) else {
+                return Repair::Failed;
+            };
+            plan.push((slot, boxes.place_at(slot, 0, &lower)));
+            others.push(lower);
+        }
+        Repair::Plan(plan)
+    }
+
+    /// Repacks the lightest page below the top, and fills the room won with the highest boxes.
+    fn fill_lightest_page(
+        &mut self,
+        at_least: usize,
+        allowance: &mut Allowance,
+    ) -> Repair<BoxPlace> {
+        let below_top = self.pages_to(self.top()).saturating_sub(1);
+        let Some(page) = self.floor.roster.lightest().find(|&page| page < below_top) else {
+            return Repair::Failed;
+        };
+        let (region, boxes) = (self.floor.region(page), &self.floor.boxes);
+        // Each box of the page may have to be parked, and the newcomers take at most the rest.
+        let capacity = self
+            .unit()
+            .saturating_mul(boxes.grid().usable(region.side(region.lo.len() - 1)).into());
+        if capacity.saturating_add(self.floor.roster.volume(page)) / 2 > allowance.volume()
+            || self.floor.roster.volume(page) > allowance.volume() / 2
+        {
+            return Repair::Unaffordable;
+        }
+        let plan = (self.floor.roster.items(page).len() <= allowance.moves())
+            .then(|| self.refill(page, &region, at_least, allowance));
+        match plan.flatten().and_then(|targets| self.route(targets)) {
+            Some(plan) if allowance.covers(self, &plan) => Repair::Plan(plan),
+            Some(_) if allowance.moves() == usize::MAX => Repair::Unaffordable,
+            _ => {
+                self.floor.roster.rest(page);
+                Repair::Failed
+            }
+        }
+    }
+
+    fn refill(
+        &self,
+        page: u32,
+        region: &Cuboid,
+        at_least: usize,
+        allowance: &mut Allowance,
+    ) -> Option<Plan<BoxPlace>> {
+        let boxes = &self.floor.boxes;
+        let shifted = |cuboid: Cuboid, by: fn(u64, u64) -> u64| {
+            let (bottom, top) = (
+                by(cuboid.bottom(), region.bottom()),
+                by(cuboid.top(), region.bottom()),
+            );
+            cuboid.between(bottom, top)
+        };
+        let can_move = |(footprint, slot): &(Cuboid, Slot)| {
+            region.contains(footprint) && !allowance.is_pinned(*slot)
+        };
+        let (movable, fixed): (Vec<_>, Vec<_>) =
+            self.floor.occupants(page).into_iter().partition(can_move);
+        let fixed: Vec<Cuboid> = fixed.into_iter().map(|(footprint, _)| footprint).collect();
+        let mut space = Space::new(&region.sides(), false);
+        gaps(region.clone(), &fixed)
+            .for_each(|gap| space.release(0, &shifted(gap, u64::saturating_sub)));
+        let mut place = |slot: Slot| {
+            let (_, spot) = space.take(&boxes.grid_sides(slot), boxes.rotation(slot), None)?;
+            Some((
+                slot,
+                boxes.place_at(slot, 0, &shifted(spot, u64::saturating_add)),
+            ))
+        };
+
+        // The highest boxes go in with the page's own, since they must; the next follow while they fit.
+        let above = self.tops.iter().rev().map(|&(_, slot)| slot);
+        let mut above = above.take_while(|&slot| {
+            self.floor.roster.bin_of(slot) > Some(page) && !allowance.is_pinned(slot)
+        });
+        let mut slots: Vec<Slot> = above.by_ref().take(at_least).collect();
+        let mut intake = self.volume_of(&slots);
+        (slots.len() == at_least).then_some(())?;
+        slots.extend(movable.iter().map(|&(_, slot)| slot));
+        self.floor.sort_for_packing(&mut slots);
+        let targets: Option<Plan<BoxPlace>> = slots.iter().map(|&slot| place(slot)).collect();
+        let mut spare = allowance
+            .volume()
+            .saturating_sub(2 * self.volume_of(&slots));
+        let newcomers: Plan<BoxPlace> = above
+            .map_while(|slot| {
+                spare = spare
+                    .checked_sub(self.volume(slot))
+                    .filter(|_| targets.is_some())?;
+                place(slot)
+            })
+            .collect();
+        allowance.spend(3 * (slots.len() + newcomers.len()));
+
+        intake += newcomers
+            .iter()
+            .map(|&(slot, _)| self.volume(slot))
+            .sum::<Volume>();
+        let mut targets = targets.filter(|_| intake >= self.volume_of(&slots) / LEAST_INTAKE)?;
+        targets.extend(newcomers);
+        targets.retain(|(slot, target)| self.place(*slot).as_ref() != Some(target));
+        Some(targets)
+    }
+}

@@ -1,0 +1,116 @@
+//! The ready packer and its builder.
+
+use crate::offline::VectorOffline;
+use crate::online::VectorOnline;
+use crate::problem::VectorProblem;
+use crate::vectors::Amounts;
+use crate::{Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Update, VectorPlace};
+use robust_core::{Packer, Settings};
+use std::marker::PhantomData;
+
+/// Packs vectors of 1 to 4096 resources into as few equal bins as it can.
+#[derive(Clone, Debug)]
+pub struct VectorPacker<T> {
+    pub(crate) engine: Packer<VectorProblem, VectorOnline, VectorOffline>,
+    pub(crate) scalar: PhantomData<T>,
+}
+
+/// The options of a [`VectorPacker`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct VectorPackerBuilder<T> {
+    capacity: Vec<T>,
+    max_bins: Option<u32>,
+    settings: Settings,
+}
+
+#[inline]
+fn widened<T: Scalar>(amounts: &[T]) -> Amounts {
+    amounts.iter().map(|amount| amount.widen()).collect()
+}
+
+fn narrowed<T: Scalar>(amounts: &[u64]) -> Vec<T> {
+    amounts.iter().map(|&amount| T::narrow(amount)).collect()
+}
+
+impl<T: Scalar> VectorPacker<T> {
+    /// Starts a packer for bins with this much of each resource.
+    pub fn builder(capacity: impl AsRef<[T]>) -> VectorPackerBuilder<T> {
+        VectorPackerBuilder {
+            capacity: capacity.as_ref().to_vec(),
+            max_bins: None,
+            settings: Settings::default(),
+        }
+    }
+
+    /// Adds an item that needs this much of each resource; any amount may be 0. One of the update's
+    /// steps places it.
+    ///
+    /// # Errors
+    /// [`Error::WrongDimension`] and [`Error::Oversize`] for a bad size; [`Error::Full`] at the limit.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        size: impl AsRef<[T]>,
+    ) -> Result<(ItemId, Update<VectorPlace>), Error> {
+        self.engine.insert(widened(size.as_ref()))
+    }
+
+    /// Takes over an existing layout, and returns the ids of its items in order. Nothing moves, and
+    /// the items earn no credit until they leave.
+    ///
+    /// # Errors
+    /// [`Error::NotEmpty`], or [`Error::Layout`] with the item at fault and the clash.
+    pub fn adopt<S: AsRef<[T]>>(
+        &mut self,
+        layout: impl IntoIterator<Item = (S, VectorPlace)>,
+    ) -> Result<Vec<ItemId>, Error> {
+        self.engine.adopt(
+            layout
+                .into_iter()
+                .map(|(size, place)| (widened(size.as_ref()), place)),
+        )
+    }
+
+    /// What the item needs of each resource, or `None` if it is not live.
+    pub fn size(&self, id: ItemId) -> Option<Vec<T>> {
+        Some(narrowed(
+            self.engine.problem().vectors.size(self.engine.slot(id)?),
+        ))
+    }
+
+    /// What a bin has of each resource.
+    pub fn capacity(&self) -> Vec<T> {
+        narrowed(self.engine.problem().vectors.capacity())
+    }
+
+    robust_core::packer_methods!(VectorPlace);
+    robust_core::drain_methods!(VectorPlace);
+}
+
+impl<T: Scalar> VectorPackerBuilder<T> {
+    robust_core::policy_options!();
+
+    /// Keeps every bin id below `bins`, during steps too. An item that does not fit has room made
+    /// for it within the credit, or is refused with [`Error::Full`]. This suspends the competitive
+    /// bound.
+    pub fn max_bins(mut self, bins: u32) -> Self {
+        self.max_bins = Some(bins);
+        self
+    }
+
+    /// The packer, or the error of the first option that is out of range.
+    pub fn build(self) -> Result<VectorPacker<T>, Error> {
+        let problem = VectorProblem::new(&widened(&self.capacity), self.max_bins)?;
+        let engine = Packer::new(
+            problem,
+            VectorOnline::default(),
+            VectorOffline,
+            self.settings,
+        )?;
+        Ok(VectorPacker {
+            engine,
+            scalar: PhantomData,
+        })
+    }
+}

@@ -1,0 +1,316 @@
+//! Repairs: emptying a light bin into the others, ejecting smaller items where one does not fit.
+
+use crate::VectorPlace;
+use crate::problem::VectorProblem;
+use crate::vectors::{Amounts, add, fits, subtract};
+use robust_core::{Allowance, Plan, Problem, Repair, Slot};
+use smallvec::SmallVec;
+use std::collections::BinaryHeap;
+
+pub fn knob(i: usize) -> usize {
+    static K: std::sync::OnceLock<Vec<usize>> = std::sync::OnceLock::new();
+    K.get_or_init(|| {
+        std::env::var("KV")
+            .unwrap_or("8,8,8,6,100,4".into())
+            .split(',')
+            .map(|s| s.parse().unwrap())
+            .collect()
+    })[i]
+}
+
+/// The bins tried in one round.
+const BINS_PER_ROUND: u32 = 6;
+/// At the limit, ejections are tried in this many of the lightest bins.
+const PARTNERS_AT_LIMIT: usize = 256;
+/// The most items ejected from one bin to make room for one.
+const MOST_EJECTED: usize = 16;
+
+/// A rehearsal of moves that leaves the packing untouched.
+struct Shuffle<'a> {
+    problem: &'a VectorProblem,
+    /// The bin being emptied, which takes nothing.
+    source: Option<u32>,
+    /// What one unit of each resource counts for: more, the scarcer it is.
+    prices: SmallVec<[f32; 4]>,
+    /// The bins whose room has changed.
+    touched: rustc_hash::FxHashMap<u32, Amounts>,
+    /// Of those, the ones that may have more room than the index knows.
+    relieved: Vec<u32>,
+    /// The items without a bin, hardest first.
+    homeless: BinaryHeap<(u32, Slot)>,
+    /// Every item that has been taken out. None is ejected twice, so the search ends.
+    taken_out: rustc_hash::FxHashSet<Slot>,
+    targets: Plan<VectorPlace>,
+}
+
+type Ejected = SmallVec<[Slot; 4]>;
+
+impl<'a> Shuffle<'a> {
+    fn new(problem: &'a VectorProblem, source: Option<u32>, slots: &[Slot]) -> Self {
+        let capacity = problem.vectors.capacity();
+        let bins_needed = |axis: usize| problem.demands[axis].total as f32 / capacity[axis] as f32;
+        let most = (0..capacity.len())
+            .map(bins_needed)
+            .fold(f32::MIN_POSITIVE, f32::max);
+        let price = |axis: usize| {
+            (0.05 + (bins_needed(axis) / most) * (bins_needed(axis) / most)) / capacity[axis] as f32
+        };
+        let mut shuffle = Shuffle {
+            problem,
+            source,
+            prices: (0..capacity.len()).map(price).collect(),
+            touched: Default::default(),
+            relieved: Vec::new(),
+            homeless: BinaryHeap::new(),
+            taken_out: Default::default(),
+            targets: Plan::new(),
+        };
+        slots.iter().for_each(|&slot| shuffle.take_out(slot));
+        shuffle
+    }
+
+    /// How hard the item is to place. Squares make several small items easier than one large one.
+    #[inline]
+    fn hardness(&self, slot: Slot) -> f32 {
+        let shares = self
+            .problem
+            .vectors
+            .size(slot)
+            .iter()
+            .zip(&self.prices)
+            .map(|(&amount, price)| amount as f32 * price);
+        shares.map(|share| share * share).sum()
+    }
+
+    fn take_out(&mut self, slot: Slot) {
+        self.taken_out.insert(slot);
+        self.homeless.push((self.hardness(slot).to_bits(), slot));
+    }
+
+    #[inline]
+    fn room(&self, bin: u32) -> &[u64] {
+        self.touched
+            .get(&bin)
+            .map_or(self.problem.room(bin), |room| room)
+    }
+
+    fn room_mut(&mut self, bin: u32) -> &mut Amounts {
+        self.touched
+            .entry(bin)
+            .or_insert_with(|| Amounts::from_slice(self.problem.room(bin)))
+    }
+
+    fn hole(&self, slot: Slot) -> Option<u32> {
+        let size = self.problem.vectors.size(slot);
+        let accepts = |bin: u32| Some(bin) != self.source && fits(size, self.room(bin));
+        self.relieved
+            .iter()
+            .copied()
+            .find(|&bin| accepts(bin))
+            .or_else(|| self.problem.index.best_fit(size, accepts))
+    }
+
+    fn assign(&mut self, slot: Slot, bin: u32) {
+        let size = self.problem.vectors.size(slot);
+        subtract(self.room_mut(bin), size);
+        if self.problem.roster.bin_of(slot) != Some(bin) {
+            self.targets.push((slot, VectorPlace::new(bin)));
+        }
+    }
+
+    /// The easiest items whose leaving makes room in `bin`, if they are easier than `to_beat`.
+    fn ejection(
+        &self,
+        slot: Slot,
+        bin: u32,
+        to_beat: f32,
+        allowance: &Allowance,
+    ) -> Option<(f32, Ejected)> {
+        let vectors = &self.problem.vectors;
+        let mut lack: Amounts = vectors
+            .size(slot)
+            .iter()
+            .zip(self.room(bin))
+            .map(|(size, room)| size.saturating_sub(*room))
+            .collect();
+        let (mut ejected, mut hardness, mut best) = (Ejected::new(), 0.0, None::<(f32, Ejected)>);
+        let mut to_beat = to_beat;
+        while ejected.len() < MOST_EJECTED && hardness < to_beat {
+            // Either one more item ends the lack, or the one that covers most for its hardness goes.
+            let (mut last, mut next) = (None::<(u32, Slot)>, None::<(u32, Slot)>);
+            for &other in self.problem.roster.items(bin) {
+                let (size, own) = (vectors.size(other), self.hardness(other));
+                if hardness + own >= to_beat
+                    || ejected.contains(&other)
+                    || self.taken_out.contains(&other)
+                    || allowance.is_pinned(other)
+                {
+                    continue;
+                }
+                let covered: f32 = size
+                    .iter()
+                    .zip(&lack)
+                    .zip(&self.prices)
+                    .map(|((size, lack), price)| *size.min(lack) as f32 * price)
+                    .sum();
+                let (choice, cost) = if fits(&lack, size) {
+                    (&mut last, own)
+                } else {
+                    (&mut next, own / covered)
+                };
+                if covered > 0.0 {
+                    *choice = choice
+                        .iter()
+                        .copied()
+                        .chain([(cost.to_bits(), other)])
+                        .min();
+                }
+            }
+            if let Some((_, other)) = last {
+                to_beat = hardness + self.hardness(other);
+                best = Some((to_beat, ejected.iter().copied().chain([other]).collect()));
+            }
+            let Some((_, other)) = next else { break };
+            lack.iter_mut()
+                .zip(vectors.size(other))
+                .for_each(|(lack, size)| *lack = lack.saturating_sub(*size));
+            hardness += self.hardness(other);
+            ejected.push(other);
+        }
+        best
+    }
+
+    /// Places every homeless item, with at most `ejections` ejections from the bins of `partners`.
+    fn run(
+        mut self,
+        mut ejections: usize,
+        mut partners: impl FnMut(&mut Vec<u32>),
+        allowance: &mut Allowance,
+    ) -> Option<Plan<VectorPlace>> {
+        let mut bins = Vec::new();
+        while let Some((_, slot)) = self.homeless.pop() {
+            allowance.spend(2);
+            if let Some(bin) = self.hole(slot) {
+                self.assign(slot, bin);
+                continue;
+            }
+            ejections = ejections.checked_sub(1)?;
+            bins.clone_from(&self.relieved);
+            partners(&mut bins);
+            let (mut to_beat, mut best) = (self.hardness(slot) * knob(4) as f32 / 100.0, None);
+            for &bin in bins
+                .iter()
+                .filter(|&&bin| Some(bin) != self.source && self.problem.takes_items(bin))
+            {
+                allowance.spend(1 + self.problem.roster.items(bin).len() / 8);
+                if fits(self.problem.vectors.size(slot), self.room(bin)) {
+                    best = Some((bin, Ejected::new()));
+                    break;
+                } else if let Some((hardness, ejected)) =
+                    self.ejection(slot, bin, to_beat, allowance)
+                {
+                    (to_beat, best) = (hardness, Some((bin, ejected)));
+                }
+            }
+            let (bin, ejected) = best?;
+            for other in ejected {
+                let size = self.problem.vectors.size(other);
+                add(self.room_mut(bin), size);
+                self.take_out(other);
+            }
+            self.assign(slot, bin);
+            if !self.relieved.contains(&bin) {
+                self.relieved.push(bin);
+            }
+        }
+        self.problem.route(self.targets)
+    }
+}
+
+impl VectorProblem {
+    pub(crate) fn empty_lightest(
+        &mut self,
+        level: u32,
+        allowance: &mut Allowance,
+    ) -> Repair<VectorPlace> {
+        let lightest = self
+            .roster
+            .sources(1 + knob(0), allowance, |bin| self.ids.takes_items(bin));
+        let Some((&source, light)) = lightest.split_first().filter(|_| level < knob(3) as u32)
+        else {
+            self.roster.wake(1);
+            return Repair::Exhausted;
+        };
+        if self.roster.volume(source) > allowance.volume() {
+            self.roster.wake(1);
+            return Repair::Unaffordable;
+        }
+        let mut items = self.roster.items(source).to_vec();
+        if items.len() > allowance.moves() && allowance.can_spread() {
+            items.sort_by_cached_key(|&slot| (std::cmp::Reverse(self.volume(slot)), slot));
+            self.emptying = Some(source);
+            self.refile(source);
+            return Repair::Evacuate {
+                items,
+                new_places: 0,
+            };
+        }
+        // Any bin may hold a slightly smaller item to trade for, so some partners are drawn at
+        // random. The seed comes from the packing, which keeps runs repeatable.
+        let seed = self.demands.iter().fold(u64::from(source), |seed, demand| {
+            seed.rotate_left(17) ^ demand.total as u64
+        });
+        let (mut random, bins) = (fastrand::Rng::with_seed(seed), self.ids.fresh());
+        let partners = |partners: &mut Vec<u32>| {
+            partners.extend(light);
+            if bins as usize <= knob(1) {
+                partners.extend((0..bins).filter(|bin| !light.contains(bin)));
+            } else {
+                partners.extend((0..knob(1)).map(|_| random.u32(..bins)));
+            }
+        };
+        let plan = Shuffle::new(self, Some(source), &items).run(knob(2), partners, allowance);
+        match plan.filter(|plan| allowance.covers(self, plan)) {
+            Some(plan) => Repair::Plan(plan),
+            None => {
+                self.roster.rest(source);
+                Repair::Failed
+            }
+        }
+    }
+
+    /// At the limit: finds the items a bin, looking at every one before ejecting anything.
+    pub(crate) fn force_in(
+        &self,
+        slots: &[Slot],
+        allowance: &mut Allowance,
+    ) -> Option<Plan<VectorPlace>> {
+        let open = self
+            .roster
+            .emptiest(usize::MAX, |bin| self.takes_items(bin));
+        let mut shuffle = Shuffle::new(self, None, slots);
+        let spare = self.ids.spare().take(slots.len());
+        let could_fit = |&bin: &u32| {
+            slots
+                .iter()
+                .any(|&slot| fits(self.vectors.size(slot), self.room(bin)))
+        };
+        shuffle.relieved = open
+            .iter()
+            .copied()
+            .filter(could_fit)
+            .take(PARTNERS_AT_LIMIT)
+            .chain(spare)
+            .collect();
+        let ejections = if allowance.moves() == 0 {
+            0
+        } else {
+            knob(2) * slots.len()
+        };
+        shuffle.run(
+            ejections,
+            |partners| partners.extend(open.iter().take(PARTNERS_AT_LIMIT)),
+            allowance,
+        )
+    }
+}

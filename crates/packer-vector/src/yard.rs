@@ -1,0 +1,130 @@
+//! Ordering the moves of vectors, with bins to park them in.
+
+use crate::VectorPlace;
+use crate::problem::VectorProblem;
+use crate::vectors::{Amounts, add, fits, subtract};
+use robust_core::{Plan, Slot, Yard, order_moves};
+use rustc_hash::FxHashMap;
+
+/// A parked item goes into one of this many latest lots, or opens another.
+const LOTS_TRIED: usize = 32;
+
+/// A bin that some move leaves, enters or parks in.
+struct Stop {
+    room: Amounts,
+    /// The movers that start here. Those that have been asked about are waiting or gone.
+    unasked: Vec<usize>,
+    asked: Vec<usize>,
+}
+
+struct VectorYard<'a, Spare> {
+    problem: &'a VectorProblem,
+    targets: &'a [(Slot, VectorPlace)],
+    stops: FxHashMap<u32, Stop>,
+    /// The bin that each mover is in now.
+    positions: Vec<Option<u32>>,
+    is_asked: Vec<bool>,
+    lots: Vec<u32>,
+    spare: Spare,
+}
+
+impl<Spare> VectorYard<'_, Spare> {
+    fn stop(&mut self, bin: u32) -> &mut Stop {
+        self.stops.entry(bin).or_insert_with(|| Stop {
+            room: Amounts::from_slice(self.problem.room(bin)),
+            unasked: Vec::new(),
+            asked: Vec::new(),
+        })
+    }
+
+    fn shift(&mut self, mover: usize, to: u32) {
+        let size = self.problem.vectors.size(self.targets[mover].0);
+        if let Some(from) = self.positions[mover].replace(to) {
+            add(&mut self.stop(from).room, size);
+        }
+        subtract(&mut self.stop(to).room, size);
+    }
+}
+
+impl<Spare: Iterator<Item = u32>> Yard for VectorYard<'_, Spare> {
+    type Place = VectorPlace;
+
+    fn blocker(&mut self, mover: usize) -> Option<usize> {
+        if !std::mem::replace(&mut self.is_asked[mover], true)
+            && let Some(home) = self.positions[mover]
+        {
+            self.stop(home).asked.push(mover);
+        }
+        let (slot, VectorPlace { bin }) = self.targets[mover];
+        let stop = self.stops.get_mut(&bin)?;
+        if fits(self.problem.vectors.size(slot), &stop.room) {
+            return None;
+        }
+        // One that is not waiting yet may be able to leave without anything being parked.
+        while stop
+            .unasked
+            .pop_if(|&mut other| self.is_asked[other])
+            .is_some()
+        {}
+        while stop
+            .asked
+            .pop_if(|&mut other| self.positions[other] != Some(bin))
+            .is_some()
+        {}
+        stop.unasked.last().or(stop.asked.last()).copied()
+    }
+
+    fn park(&mut self, mover: usize) -> Option<VectorPlace> {
+        let size = self.problem.vectors.size(self.targets[mover].0);
+        let open = self
+            .lots
+            .iter()
+            .rev()
+            .take(LOTS_TRIED)
+            .copied()
+            .find(|lot| fits(size, &self.stops[lot].room));
+        let lot = open.or_else(|| {
+            // A bin that no move touches is in nobody's way either, and adds nothing to the peak.
+            let is_idle =
+                |bin: u32| !self.stops.contains_key(&bin) && fits(size, self.problem.room(bin));
+            let lot = self
+                .problem
+                .index
+                .best_fit(size, is_idle)
+                .or_else(|| self.spare.find(|&bin| is_idle(bin)))?;
+            self.lots.push(lot);
+            Some(lot)
+        })?;
+        self.shift(mover, lot);
+        Some(VectorPlace::new(lot))
+    }
+
+    fn arrive(&mut self, mover: usize) {
+        self.shift(mover, self.targets[mover].1.bin);
+    }
+}
+
+pub(crate) fn route(
+    problem: &VectorProblem,
+    targets: &Plan<VectorPlace>,
+) -> Option<Plan<VectorPlace>> {
+    let mut yard = VectorYard {
+        problem,
+        targets,
+        stops: FxHashMap::default(),
+        positions: targets
+            .iter()
+            .map(|&(slot, _)| problem.roster.bin_of(slot))
+            .collect(),
+        is_asked: vec![false; targets.len()],
+        lots: Vec::new(),
+        spare: problem.ids.spare(),
+    };
+    for (mover, (_, target)) in targets.iter().enumerate() {
+        yard.stop(target.bin);
+        if let Some(home) = yard.positions[mover] {
+            yard.stop(home).unasked.push(mover);
+        }
+    }
+    order_moves(targets, &mut yard)
+}
