@@ -1,6 +1,8 @@
 //! Repository chores.
 
 mod bench_offline;
+mod report;
+mod verify;
 
 use clap::{Parser, Subcommand};
 
@@ -10,6 +12,8 @@ enum Task {
     /// Measure packing quality on a folder of data.
     #[command(subcommand)]
     Bench(Bench),
+    /// Check the proved inequalities on seeded runs.
+    Verify(verify::Args),
 }
 
 #[derive(Subcommand)]
@@ -21,5 +25,6 @@ enum Bench {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(Bench::Offline(args)) => bench_offline::run(&args),
+        Task::Verify(args) => verify::run(&args),
     }
 }
