@@ -33,7 +33,7 @@ impl Budget {
         self.since_clock = self.since_clock.saturating_add(work as u64);
         if self.since_clock >= CLOCK_INTERVAL {
             self.since_clock = 0;
-            if self.time_left().is_some_and(|time| time.is_zero()) {
+            if self.is_late() {
                 self.work = 0;
             }
         }
@@ -42,6 +42,11 @@ impl Budget {
 
     pub(crate) fn is_spent(&self) -> bool {
         self.work == 0
+    }
+
+    /// Whether the deadline has passed, whatever work is left.
+    pub(crate) fn is_late(&self) -> bool {
+        self.time_left().is_some_and(|time| time.is_zero())
     }
 
     pub(crate) fn work_left(&self) -> u64 {

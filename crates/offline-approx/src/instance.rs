@@ -193,9 +193,10 @@ impl Instance {
     }
 
     /// How many leading axes of an item may exchange their sides.
-    fn free_axes(&self, _item: usize) -> usize {
+    #[cfg_attr(not(any(feature = "bin", feature = "strip")), expect(unused_variables))]
+    fn free_axes(&self, item: usize) -> usize {
         #[cfg(any(feature = "bin", feature = "strip"))]
-        if let Some(rotation) = self.rotations.get(_item) {
+        if let Some(rotation) = self.rotations.get(item) {
             return rotation.free_axes(self.dimension);
         }
         0

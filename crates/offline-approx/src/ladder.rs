@@ -84,9 +84,10 @@ pub(crate) enum Backstop {
 }
 
 impl Backstop {
-    pub(crate) fn of(shape: &Instance, _rotations: bool) -> Self {
+    #[cfg_attr(not(any(feature = "bin", feature = "strip")), expect(unused_variables))]
+    pub(crate) fn of(shape: &Instance, rotations: bool) -> Self {
         #[cfg(any(feature = "bin", feature = "strip"))]
-        let rotations = _rotations && !shape.cubes;
+        let rotations = rotations && !shape.cubes;
         match shape.family {
             #[cfg(feature = "vector")]
             Family::Vector => Backstop::LinearGrouping(Accuracy::for_bins(0.1)),
@@ -108,21 +109,22 @@ impl Backstop {
         }
     }
 
-    fn bound(self, shape: &Instance, _tallest: u64) -> Bound {
+    #[cfg_attr(not(feature = "strip"), expect(unused_variables))]
+    fn bound(self, shape: &Instance, tallest: u64) -> Bound {
         match self {
             #[cfg(any(feature = "bin", feature = "vector"))]
             Backstop::LinearGrouping(accuracy) => crate::line::grouping_bound(shape, accuracy),
             #[cfg(feature = "strip")]
             Backstop::KenyonRemila(accuracy) => {
-                crate::strip::scheme_bound(accuracy, false, _tallest)
+                crate::strip::scheme_bound(accuracy, false, tallest)
             }
             #[cfg(feature = "strip")]
             Backstop::RotatingStrip(accuracy) => {
-                crate::strip::scheme_bound(accuracy, true, _tallest)
+                crate::strip::scheme_bound(accuracy, true, tallest)
             }
             #[cfg(feature = "strip")]
             Backstop::HarmonicStrip => {
-                harmonic::strip::bound(shape, harmonic::Harmonic::of(shape), _tallest)
+                harmonic::strip::bound(shape, harmonic::Harmonic::of(shape), tallest)
             }
             #[cfg(feature = "bin")]
             Backstop::HarmonicBin { epsilon, rotations } => {
@@ -142,7 +144,9 @@ impl Backstop {
             #[cfg(feature = "strip")]
             Backstop::KenyonRemila(accuracy) => crate::strip::fixed(instance, accuracy, budget),
             #[cfg(feature = "strip")]
-            Backstop::RotatingStrip(accuracy) => crate::strip::rotating(instance, accuracy, budget),
+            Backstop::RotatingStrip(accuracy) => {
+                crate::strip::rotating(instance, accuracy, 1, budget)
+            }
             #[cfg(feature = "strip")]
             Backstop::HarmonicStrip => {
                 harmonic::strip::pack(instance, harmonic::Harmonic::of(instance))

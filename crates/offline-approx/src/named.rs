@@ -10,6 +10,10 @@ use crate::{cubes, harmonic};
 #[cfg(any(feature = "bin", feature = "vector"))]
 use crate::{line, rounding};
 
+/// On a small strip the additive term admits the first orientations tried; later ones are better.
+#[cfg(feature = "strip")]
+const LEARNING_ROUNDS: u64 = 16;
+
 /// A simple algorithm that always finishes, and the scheme that it backs, if any.
 type Runs = (Run, Option<Run>);
 
@@ -43,7 +47,7 @@ fn on_strip(instance: &Instance, options: &Options, budget: &mut Budget) -> Opti
         Algorithm::Nfdh if flat => (strip::nfdh(instance), None),
         Algorithm::RotatingStrip if flat => (
             strip::nfdh(instance),
-            Some(strip::rotating(instance, accuracy, budget)),
+            Some(strip::rotating(instance, accuracy, LEARNING_ROUNDS, budget)),
         ),
         algorithm
             if flat

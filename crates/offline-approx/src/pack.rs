@@ -102,7 +102,9 @@ fn by_name(instance: &Instance, options: &Options, effort: &Effort) -> Result<So
     );
     if let Some((finished, target)) = aim {
         let attainment = if finished {
-            solution.guarantee = Some(target);
+            let weaker =
+                target.ratio >= simple.target.ratio && target.additive >= simple.target.additive;
+            solution.guarantee = Some(if weaker { simple.target } else { target });
             Attainment::Finished
         } else if within(solution.cost() as f64, target, solution.lower_bound as f64) {
             Attainment::Certified

@@ -1,6 +1,7 @@
 //! Turns patterns of rounded cubes into bins or layers, with small cubes in the gaps.
 
 use super::pile::Pile;
+use crate::budget::Budget;
 use crate::grouping::Groups;
 use crate::guillotine::{Region, Slot};
 use crate::{Instance, Packing};
@@ -26,19 +27,19 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    pub(super) fn has_left(&self, row: u32) -> bool {
+    fn has_left(&self, row: u32) -> bool {
         self.left[row as usize].len() > 0
     }
 
     /// Uses a pattern for `amount` bins or units of height, or until its groups run out.
-    /// `None` if the height passes `u64`.
-    pub(super) fn add(&mut self, slots: &[Slot], amount: u64) -> Option<()> {
+    /// `None` if the height passes `u64`. Past the deadline the gaps stay empty.
+    pub(super) fn add(&mut self, slots: &[Slot], amount: u64, budget: &Budget) -> Option<()> {
         let wanted = |assembly: &Self| slots.iter().any(|slot| assembly.has_left(slot.row));
         if !wanted(self) {
             return Some(());
         }
         self.patterns += 1;
-        let gaps = self.gaps(slots);
+        let gaps = self.gaps(slots, budget);
         if self.instance.is_strip() {
             return self.add_layer(slots, &gaps, amount);
         }
@@ -51,20 +52,20 @@ impl<'a> Assembly<'a> {
         Some(())
     }
 
-    /// The bin or base outside the slots, cut only along their faces.
-    fn gaps(&mut self, slots: &[Slot]) -> Vec<Region> {
-        if self.small.is_empty() {
-            return Vec::new();
+    /// The bin or base outside the slots, cut only along their faces, less what no small cube fits.
+    fn gaps(&mut self, slots: &[Slot], budget: &Budget) -> Vec<Region> {
+        let mut gaps = vec![Region::whole(&self.instance.capacity)];
+        let least = self.small.least_side();
+        for slot in slots {
+            if self.small.is_empty() || budget.is_late() {
+                return Vec::new();
+            }
+            for gap in std::mem::take(&mut gaps) {
+                gap.subtract(&slot.region, &mut gaps);
+            }
+            gaps.retain(|gap| gap.size.iter().all(|&side| side >= least));
         }
-        slots.iter().fold(
-            vec![Region::whole(&self.instance.capacity)],
-            |gaps, slot| {
-                let mut parts = Vec::new();
-                gaps.into_iter()
-                    .for_each(|gap| gap.subtract(&slot.region, &mut parts));
-                parts
-            },
-        )
+        gaps
     }
 
     fn add_bin(&mut self, slots: &[Slot], gaps: &[Region]) {

@@ -67,7 +67,11 @@ pub(crate) fn scheme(instance: &Instance, epsilon: f64, budget: &mut Budget) -> 
     let stranded = grids.into_iter().map(|grid| (grid, f64::INFINITY));
     let mut columns = relaxation.columns.into_iter().chain(stranded);
     let placed = columns.try_for_each(|(pattern, amount)| {
-        assembly.add(pricing.greedy.layout(&pattern), amount.ceil() as u64)
+        assembly.add(
+            pricing.greedy.layout(&pattern),
+            amount.ceil() as u64,
+            budget,
+        )
     });
     let Assembly {
         mut packing,
@@ -95,7 +99,7 @@ pub(crate) fn scheme(instance: &Instance, epsilon: f64, budget: &mut Budget) -> 
         packing: placed.map(|()| packing),
         lower_bound: PriceList::new(&groups.sizes, relaxation.certificate).lower_bound(pieces),
         target: Bound::new(1.0 + epsilon, (rows + 2) as f64 * unit),
-        finished: split.proper && !groups.coarse && solved && placed.is_some(),
+        finished: split.proper && !groups.coarse && solved && placed.is_some() && !budget.is_late(),
     }
 }
 

@@ -36,6 +36,11 @@ impl Pile {
         self.waiting(0) == self.cubes.len()
     }
 
+    /// The side of the smallest cube, placed or not.
+    pub(super) fn least_side(&self) -> u64 {
+        self.cubes.last().map_or(u64::MAX, |&(side, _)| side)
+    }
+
     /// Fills a region of a bin. If cubes of side at most s are left, the region holds at least the
     /// volume it would have with each side shortened by s.
     pub(super) fn fill(&mut self, region: &Region, bin: u32, packing: &mut Packing) {

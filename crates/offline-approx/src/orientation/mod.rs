@@ -115,12 +115,18 @@ pub(crate) struct Learner {
     accuracy: Accuracy,
     /// Rounding the odds keeps the weight in each of this many groups, to within one item.
     pub(crate) groups: usize,
+    /// It goes on for this many rounds even if the first meets the target.
+    pub(crate) least_rounds: u64,
 }
 
 impl Learner {
     pub(crate) fn new(epsilon: f64, accuracy: Accuracy) -> Self {
         let groups = (accuracy.parts as f64 / (ROUNDING_PART * epsilon)).ceil() as usize;
-        Learner { accuracy, groups }
+        Learner {
+            accuracy,
+            groups,
+            least_rounds: 1,
+        }
     }
 
     /// Calls `pack` with one index into the choices for each item, until some round's cost is
@@ -142,12 +148,13 @@ impl Learner {
         // Rounding costs this part of the volume, so the items are charged for it too.
         let surcharge = self.accuracy.parts as f64 / self.groups as f64;
         let (mut rounds, mut rate, mut best) = (FIRST_EPOCH, FIRST_RATE, f64::INFINITY);
+        let mut met = false;
         loop {
             choices.refresh(&mut odds);
             let mut totals = vec![0.0; volumes.len()];
             for round in 1..=rounds {
                 let Some(Round { cost, witness }) = pack(&picks, budget) else {
-                    return false;
+                    return met;
                 };
                 let mut losses = choices.losses(&witness);
                 floor = floor.max(choices.least_total(&losses));
@@ -157,11 +164,9 @@ impl Learner {
                 }
                 floor = floor.max(choices.least_total(&totals) / round as f64);
                 best = best.min(cost);
-                if within(best, target, floor) {
-                    return true;
-                }
-                if !budget.spend(CHOICE_WORK * volumes.len()) {
-                    return false;
+                met = within(best, target, floor);
+                if met && round >= self.least_rounds || !budget.spend(CHOICE_WORK * volumes.len()) {
+                    return met;
                 }
                 choices.update(&mut odds, &losses, rate);
                 picks = rounding::pick(choices, &odds, self);

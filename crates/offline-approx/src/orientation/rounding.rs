@@ -116,6 +116,7 @@ mod tests {
         let learner = Learner {
             accuracy,
             groups: 12,
+            least_rounds: 1,
         };
         let (mut choices, mut odds) = (Choices::new(1000), Vec::new());
         for _ in 0..20_000 {

@@ -50,8 +50,13 @@ pub(crate) fn fixed(instance: &Instance, accuracy: Accuracy, budget: &mut Budget
     }
 }
 
-/// The same scheme, on orientations that are learnt from its prices.
-pub(crate) fn rotating(instance: &Instance, accuracy: Accuracy, budget: &mut Budget) -> Run {
+/// The same scheme, on orientations that are learnt from its prices for at least `least_rounds`.
+pub(crate) fn rotating(
+    instance: &Instance,
+    accuracy: Accuracy,
+    least_rounds: u64,
+    budget: &mut Budget,
+) -> Run {
     let width = instance.capacity[0];
     let mut choices = Choices::new(width);
     let mut poses: Vec<[u64; 2]> = Vec::new();
@@ -96,6 +101,10 @@ pub(crate) fn rotating(instance: &Instance, accuracy: Accuracy, budget: &mut Bud
             witness: Dff::Priced(prices),
         })
     };
-    run.finished = Learner::new(accuracy.epsilon, accuracy).learn(&choices, target, budget, round);
+    let mut learner = Learner::new(accuracy.epsilon, accuracy);
+    if poses.len() > instance.len() {
+        learner.least_rounds = least_rounds;
+    }
+    run.finished = learner.learn(&choices, target, budget, round);
     run
 }

@@ -97,6 +97,7 @@ fn orientations_are_learnt_when_only_a_mixture_is_good() {
     let run = strip::rotating(
         &instance,
         Accuracy::for_strips(0.2),
+        1,
         &mut Budget::unlimited(),
     );
     assert_meets(&instance, run, 91_000);
@@ -203,4 +204,15 @@ fn transformed_volumes_see_what_the_volume_misses() {
         bound(Problem::Strip, &[100, 0], Rotation::Any, &[(10, &[51, 60])]),
         510
     );
+}
+
+#[test]
+fn the_stated_bound_never_falls_when_rotations_are_allowed() {
+    for problem in [Problem::Strip, Problem::Bin, Problem::Vector] {
+        for dimension in 2..=8 {
+            let shape = problem.instance(&vec![100; dimension]);
+            let [fixed, turning] = [false, true].map(|turns| crate::repack_bound(&shape, turns, 7));
+            assert!(fixed.ratio <= turning.ratio && fixed.additive <= turning.additive);
+        }
+    }
 }
