@@ -1,0 +1,81 @@
+//! The lines of a log, as read.
+
+use crate::input::number::Decimal;
+use crate::model::{Place, Sizes};
+use crate::space::{Problem, Space};
+use crate::text::excerpt;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::value::RawValue;
+use smallvec::SmallVec;
+use std::borrow::Cow;
+
+/// Numbers stay text until their scale is known, so that they never pass through a float.
+type Numbers<'a> = SmallVec<[&'a RawValue; 3]>;
+
+#[derive(Deserialize)]
+pub(crate) struct Entry<'a> {
+    pub event: Option<u64>,
+    pub op: Option<String>,
+    pub id: Option<String>,
+    pub error: Option<IgnoredAny>,
+    #[serde(borrow)]
+    pub steps: Vec<Step<'a>>,
+    pub cost: &'a RawValue,
+    pub lower_bound: &'a RawValue,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Step<'a> {
+    #[serde(borrow)]
+    pub id: Cow<'a, str>,
+    pub from: Option<LoggedPlace<'a>>,
+    pub to: LoggedPlace<'a>,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct LoggedPlace<'a> {
+    bin: Option<u32>,
+    #[serde(borrow, default)]
+    at: Numbers<'a>,
+    #[serde(default)]
+    size: Numbers<'a>,
+}
+
+impl LoggedPlace<'_> {
+    /// `demand` is the size of the item, which a vector's place leaves out.
+    pub(crate) fn scaled(&self, space: &Space, demand: &[u64]) -> Result<Place, String> {
+        let bin = match (space.problem, self.bin) {
+            (Problem::Strip, None | Some(0)) => 0,
+            (Problem::Strip, Some(_)) => {
+                return Err("has a place with a bin, but a strip has none".into());
+            }
+            (_, bin) => bin.ok_or("has a place without a bin")?,
+        };
+        if space.problem == Problem::Vector {
+            return Ok(Place::new(bin, &[], demand));
+        }
+        let scale = |numbers: &Numbers| -> Result<Sizes, String> {
+            if numbers.len() != space.dimension() {
+                return Err(format!(
+                    "has a place without {} numbers in each of at and size",
+                    space.dimension()
+                ));
+            }
+            numbers
+                .iter()
+                .map(|text| number(text, space.units.places(0)))
+                .collect()
+        };
+        Ok(Place {
+            bin,
+            at: scale(&self.at)?,
+            size: scale(&self.size)?,
+        })
+    }
+}
+
+pub(crate) fn number(text: &RawValue, places: u8) -> Result<u64, String> {
+    let scaled = Decimal::with_point(text.get()).and_then(|value| value.scaled(places));
+    scaled.map_err(|why| format!("has the number {}: {why}", excerpt(text.get())))
+}

@@ -1,0 +1,365 @@
+//! Following a log step by step, with none of the packers' code.
+
+mod floor;
+pub(crate) mod log;
+mod occupancy;
+
+use crate::input::trace::{Allowance, Arrival, Event, Op};
+use crate::model::{BinNames, Item, Place};
+use crate::refusal::Refusal;
+use crate::session::Budget;
+use crate::space::{Problem, Space};
+use crate::text::{counted, excerpt, figure};
+use floor::Floor;
+use log::{Entry, Step};
+use rustc_hash::FxHashMap;
+
+/// Volumes are summed in floating point. This share of a budget is allowed for their rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// What the moves must keep to. Without a budget, migration is only measured.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Promises {
+    pub budget: Option<Budget>,
+    pub max_moves: Option<usize>,
+    pub deferred: bool,
+}
+
+/// What the checker measured. Volumes are in bins, or in scaled units of height.
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub events: u64,
+    pub refused: u64,
+    pub steps: u64,
+    pub cost_sum: u128,
+    pub peak_cost: u64,
+    /// The volume that arrived or departed.
+    pub changed: f64,
+    /// Each item whose place differs before and after an event, once.
+    pub migrated: f64,
+    /// Every step, so that a parked item counts twice.
+    pub stepped: f64,
+    pub ordered: f64,
+    pub worst_factor: f64,
+}
+
+/// What the steps of one event moved.
+#[derive(Default)]
+struct Motion {
+    moves: usize,
+    net: f64,
+    stepped: f64,
+    /// Whether an item left a drained bin. Under a cap, a drain goes on in later updates.
+    drains: bool,
+}
+
+/// A fault is an `Err(String)`, after which the checker is of no further use.
+pub(crate) struct Checker {
+    floor: Floor,
+    bin_names: BinNames,
+    promises: Promises,
+    pub tally: Tally,
+}
+
+macro_rules! require {
+    ($holds:expr, $($fault:tt)*) => {
+        let holds: bool = $holds;
+        if !holds {
+            return Err(format!($($fault)*));
+        }
+    };
+}
+
+impl Tally {
+    pub(crate) fn share_of_change(&self, volume: f64) -> f64 {
+        if self.changed > 0.0 {
+            volume / self.changed
+        } else {
+            0.0
+        }
+    }
+}
+
+impl Checker {
+    pub(crate) fn new(space: &Space, bin_names: BinNames, promises: Promises) -> Self {
+        Checker {
+            floor: Floor::new(space),
+            bin_names,
+            promises,
+            tally: Tally::default(),
+        }
+    }
+
+    pub(crate) fn cost(&self) -> u64 {
+        self.floor.occupancy.cost()
+    }
+
+    pub(crate) fn live_items(&self) -> usize {
+        self.floor.len()
+    }
+
+    /// Adds an item of the starting layout.
+    pub(crate) fn adopt(&mut self, item: &Item) -> Result<(), String> {
+        let about = |fault: &str| format!("\"{}\" {fault}", excerpt(&item.id));
+        if let Some((_, objection)) = self.floor.objection(&item.place.size, item.rotation) {
+            return Err(about(&format!("cannot be placed: {objection}")));
+        }
+        let owner = self.floor.arrive(
+            &item.id,
+            &Arrival {
+                size: item.place.size.clone(),
+                rotation: item.rotation,
+                pinned: false,
+            },
+        );
+        self.floor.items[owner].pinned = item.pinned;
+        self.floor
+            .put(owner, item.place.clone())
+            .map_err(|fault| about(&fault))?;
+        self.tally.peak_cost = self.cost();
+        Ok(())
+    }
+
+    pub(crate) fn close(&mut self, bin: u32) {
+        self.floor.drained.insert(bin);
+    }
+
+    /// Why every packer must refuse `event`.
+    pub(crate) fn objection(&self, event: &Event) -> Option<Refusal> {
+        let is_live = self.floor.owner(&event.id).is_some();
+        let (axis, reason) = match &event.op {
+            Op::Insert(_) if is_live => (None, "expected an id that is not live"),
+            Op::Insert(arrival) => self.floor.objection(&arrival.size, arrival.rotation)?,
+            Op::Remove | Op::Pin | Op::Unpin if !is_live => {
+                (None, "expected the id of a live item")
+            }
+            Op::Drain | Op::Reopen => match self.bin_names.find(&event.id) {
+                _ if self.floor.space.problem == Problem::Strip => {
+                    (None, "a strip has no bins to drain or reopen")
+                }
+                None => (None, "expected the number or name of a bin"),
+                Some(bin) if event.op == Op::Drain && self.floor.holds_pinned(bin) => {
+                    (None, "it holds a pinned item")
+                }
+                Some(_) => return None,
+            },
+            _ => return None,
+        };
+        Some(Refusal {
+            axis,
+            ..Refusal::new("invalid", reason)
+        })
+    }
+
+    /// Checks a line that reports an error. `event` is missing if its row cannot be read.
+    pub(crate) fn refuse(&mut self, event: Option<&Event>, entry: &Entry) -> Result<(), String> {
+        let space = &self.floor.space;
+        let is_limited = space.max_bins.is_some() || space.max_height.is_some();
+        let may_be_full =
+            |event: &Event| is_limited && matches!(event.op, Op::Insert(_) | Op::Drain);
+        let is_idle = |event: &Event| {
+            event.op == Op::Drain
+                && self
+                    .bin_names
+                    .find(&event.id)
+                    .is_some_and(|bin| self.floor.occupancy.is_empty(bin))
+        };
+        require!(
+            event.is_none_or(|event| may_be_full(event)
+                || is_idle(event)
+                || self.objection(event).is_some()),
+            "the log refuses an event that is valid, and no limit is given"
+        );
+        require!(entry.steps.is_empty(), "a refused event has steps");
+        self.tally.refused += 1;
+        self.check_figures(entry)
+    }
+
+    /// Checks the line of an event to which there is no objection.
+    pub(crate) fn apply(&mut self, event: &Event, entry: &Entry) -> Result<(), String> {
+        let (op, id) = (
+            entry.op.as_deref().unwrap_or(event.op.name()),
+            entry.id.as_deref().unwrap_or_default(),
+        );
+        let names_something = !matches!(event.op, Op::Maintain | Op::Compact(_));
+        require!(
+            op == event.op.name() && (id == event.id || !names_something),
+            "the log has {} \"{}\", but the trace has {} \"{}\"",
+            excerpt(op),
+            excerpt(id),
+            event.op.name(),
+            excerpt(&event.id)
+        );
+        self.begin(event);
+        let motion = self.follow(&entry.steps)?;
+        self.end(event, &motion)?;
+        self.tally.events += 1;
+        self.tally.steps += entry.steps.len() as u64;
+        self.tally.cost_sum += u128::from(self.cost());
+        self.tally.peak_cost = self.tally.peak_cost.max(self.cost());
+        self.check_figures(entry)
+    }
+
+    /// What happens before the steps run.
+    fn begin(&mut self, event: &Event) {
+        let floor = &mut self.floor;
+        match (&event.op, floor.owner(&event.id)) {
+            (Op::Insert(arrival), _) => {
+                self.tally.changed += floor.space.volume(&arrival.size);
+                floor.arrive(&event.id, arrival);
+            }
+            (Op::Remove, Some(owner)) => {
+                self.tally.changed += floor.space.volume(&floor.items[owner].size);
+                floor.depart(owner);
+            }
+            (Op::Pin | Op::Unpin, Some(owner)) => floor.items[owner].pinned = event.op == Op::Pin,
+            (Op::Drain, _) => floor.drained.extend(self.bin_names.find(&event.id)),
+            (Op::Reopen, _) => floor
+                .drained
+                .retain(|&bin| Some(bin) != self.bin_names.find(&event.id)),
+            _ => {}
+        }
+    }
+
+    fn follow(&mut self, steps: &[Step]) -> Result<Motion, String> {
+        let mut motion = Motion::default();
+        let mut origins = FxHashMap::with_capacity_and_hasher(steps.len(), Default::default());
+        for (step, number) in steps.iter().zip(1u64..) {
+            let (owner, was) = self
+                .take_step(step)
+                .map_err(|fault| format!("in step {number}, \"{}\" {fault}", excerpt(&step.id)))?;
+            if let Some(was) = &was {
+                motion.moves += 1;
+                motion.drains |= self.floor.drained.contains(&was.bin);
+                motion.stepped += self.floor.space.volume(&self.floor.items[owner].size);
+            }
+            origins.entry(owner).or_insert(was);
+        }
+        for (owner, origin) in origins {
+            let item = &self.floor.items[owner];
+            if origin.is_some() && origin != item.place {
+                motion.net += self.floor.space.volume(&item.size);
+            }
+        }
+        Ok(motion)
+    }
+
+    /// Returns the item that moved, and where it was.
+    fn take_step(&mut self, step: &Step) -> Result<(usize, Option<Place>), String> {
+        let owner = self.floor.owner(&step.id).ok_or("is not live")?;
+        let (space, item) = (&self.floor.space, &self.floor.items[owner]);
+        let from = step
+            .from
+            .as_ref()
+            .map(|from| from.scaled(space, &item.size))
+            .transpose()?;
+        let to = step.to.scaled(space, &item.size)?;
+        require!(from == item.place, "is not where \"from\" says");
+        require!(from.as_ref() != Some(&to), "moves to where it is");
+        require!(!item.pinned, "moves, but is pinned");
+        let was = self.floor.lift(owner);
+        self.floor.put(owner, to)?;
+        Ok((owner, was))
+    }
+
+    /// What must hold once the steps have run.
+    fn end(&mut self, event: &Event, motion: &Motion) -> Result<(), String> {
+        match (&event.op, self.floor.owner(&event.id)) {
+            (Op::Insert(arrival), Some(owner)) => {
+                require!(
+                    self.floor.items[owner].place.is_some(),
+                    "\"{}\" is never placed",
+                    excerpt(&event.id)
+                );
+                self.floor.items[owner].pinned = arrival.pinned;
+            }
+            (Op::Drain, _) => {
+                let is_empty = self
+                    .bin_names
+                    .find(&event.id)
+                    .is_some_and(|bin| self.floor.occupancy.is_empty(bin));
+                require!(
+                    is_empty || self.promises.max_moves.is_some(),
+                    "the drained bin is not empty, and there is no --max-moves"
+                );
+            }
+            (Op::Compact(allowance), _) => self.check_allowance(allowance, motion)?,
+            _ => {}
+        }
+        let Promises {
+            max_moves,
+            deferred,
+            ..
+        } = self.promises;
+        let is_ordered = matches!(event.op, Op::Drain | Op::Compact(_));
+        require!(
+            max_moves.is_none_or(|most| motion.moves <= most),
+            "the update makes {}, past --max-moves",
+            counted(motion.moves, "move")
+        );
+        require!(
+            !deferred || motion.moves == 0 || is_ordered || event.op == Op::Maintain,
+            "items move, although the run is --deferred"
+        );
+        if is_ordered || motion.drains {
+            self.tally.ordered += motion.stepped;
+            return Ok(());
+        }
+        self.charge(motion)
+    }
+
+    fn check_allowance(&self, allowance: &Allowance, motion: &Motion) -> Result<(), String> {
+        let volume = motion.stepped * self.floor.space.cost_unit();
+        require!(
+            allowance.moves.is_none_or(|most| motion.moves <= most),
+            "compact makes {}, past its limit",
+            counted(motion.moves, "move")
+        );
+        require!(
+            allowance
+                .volume
+                .is_none_or(|most| volume <= most * (1.0 + ROUNDING)),
+            "compact moves a volume of {}, past its limit",
+            figure(volume)
+        );
+        Ok(())
+    }
+
+    fn charge(&mut self, motion: &Motion) -> Result<(), String> {
+        let (budget, tally) = (self.promises.budget, &mut self.tally);
+        tally.migrated += motion.net;
+        tally.stepped += motion.stepped;
+        tally.worst_factor = tally
+            .worst_factor
+            .max(tally.share_of_change(tally.migrated));
+        let Some(budget) = budget else { return Ok(()) };
+        let allowed = match budget {
+            Budget::Migration(factor) => factor,
+            Budget::Epsilon(epsilon) => 1.0 + 1.0 / epsilon,
+        };
+        require!(
+            tally.migrated <= allowed * tally.changed * (1.0 + ROUNDING),
+            "a volume of {} has moved, but {budget} allows {}",
+            figure(tally.migrated * self.floor.space.cost_unit()),
+            figure(allowed * tally.changed * self.floor.space.cost_unit())
+        );
+        Ok(())
+    }
+
+    fn check_figures(&self, entry: &Entry) -> Result<(), String> {
+        let actual = self.floor.space.cost(self.cost());
+        let read =
+            |text| log::number(text, actual.places).map_err(|fault| format!("the line {fault}"));
+        require!(
+            read(entry.cost)? == actual.value,
+            "the log says the cost is {}, but it is {actual}",
+            entry.cost
+        );
+        require!(
+            read(entry.lower_bound)? <= actual.value,
+            "the lower bound {} exceeds the cost {actual}",
+            entry.lower_bound
+        );
+        Ok(())
+    }
+}

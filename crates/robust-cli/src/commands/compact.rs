@@ -1,0 +1,253 @@
+//! `robust-pack compact`.
+
+use crate::draw::{Canvas, Detail, Mark, Scene};
+use crate::input::trace::{Allowance, Event, Op, quantity};
+use crate::opening::{Origin, Setting};
+use crate::options::{PolicyOptions, StartOptions};
+use crate::output::summary::{Summary, standing, volume};
+use crate::output::tables::PlaceColumns;
+use crate::output::{Outputs, Source, json};
+use crate::session::{Session, Update, saved};
+use crate::terminal::{Extent, with_progress};
+use crate::text::{counted, excerpt};
+use crate::units::Amount;
+use anyhow::{Result, anyhow};
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+use std::path::{Path, PathBuf};
+
+/// Plan the moves that make an existing layout smaller, within a limit
+///
+/// The plan is a preview: no file changes unless --layout-out or --save names it.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Compact {
+    /// The layout, or - for standard input: id, bin, the offsets and the sizes
+    #[arg(value_name = "LAYOUT.csv", required_unless_present = "load")]
+    file: Option<PathBuf>,
+    /// Compact a run that --save wrote, in place of a layout
+    #[arg(long, value_name = "STATE", conflicts_with = "file")]
+    load: Option<PathBuf>,
+    /// Make at most N moves
+    #[arg(long, value_name = "N")]
+    max_moves: Option<usize>,
+    /// Move at most this volume, counted in bins (for a strip, in height)
+    #[arg(long, value_name = "V", value_parser = quantity, allow_negative_numbers = true)]
+    max_volume: Option<f64>,
+    /// Empty this bin first, whatever the limits; what that moves is taken off them
+    #[arg(long, value_name = "BIN")]
+    drain: Vec<String>,
+    /// Write the plan to a file: JSON if its name ends in .json, otherwise CSV
+    #[arg(long, value_name = "OUT")]
+    plan: Option<PathBuf>,
+    /// Print the plan and what it saves as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Draw the packing before and after
+    #[arg(long, value_name = "OUT.svg")]
+    svg: Option<PathBuf>,
+    /// Write the layout that the plan leads to
+    #[arg(long, value_name = "OUT.csv")]
+    layout_out: Option<PathBuf>,
+    /// Save the run with the plan applied
+    #[arg(long, value_name = "STATE")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    setting: Setting,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  robust-pack compact hosts.csv --problem vector --capacity 32x128 --max-moves 10
+  robust-pack compact hosts.csv --problem vector --capacity 32x128 --drain node-03 --max-moves 0 --json
+  robust-pack compact atlas.csv --problem bin --capacity 256x256 --max-volume 0.5 --plan plan.csv --svg plan.svg";
+
+/// A run before and after the moves between them.
+struct Plan {
+    before: Session,
+    after: Session,
+    update: Update,
+}
+
+/// The fields of a JSON plan. It is also a line of a log, so that `check` can follow it.
+#[derive(Serialize)]
+struct Fields<'a, S> {
+    cost_before: Amount,
+    cost: Amount,
+    saved: Amount,
+    lower_bound: Amount,
+    peak_cost: Amount,
+    moves: usize,
+    moved_volume: f64,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    bin_names: &'a [String],
+    steps: S,
+}
+
+impl Compact {
+    pub(crate) fn run(self) -> Result<()> {
+        let start = StartOptions {
+            layout: self.file.clone(),
+            load: self.load.clone(),
+        };
+        let mut outputs = Outputs::beside(None, &start)?;
+        let save = outputs.plan_update("--save", self.save.as_deref(), Source::State)?;
+        let layout =
+            outputs.plan_update("--layout-out", self.layout_out.as_deref(), Source::Layout)?;
+        let svg = outputs.plan("--svg", self.svg.as_deref())?;
+        let table = outputs.plan(
+            "--plan",
+            self.plan
+                .as_deref()
+                .or((!self.json).then_some(Path::new("-"))),
+        )?;
+
+        let origin = self.setting.open_start(&start)?;
+        let plan = with_progress("Planning", Extent::Unknown, |_| self.make_plan(&origin))?;
+
+        let (after, columns) = (&plan.after, PlaceColumns::of(&plan.after));
+        let as_json = table
+            .as_ref()
+            .is_some_and(|table| table.has_extension("json"));
+        outputs.write(table, |out| {
+            if as_json {
+                json::line(out, &plan.fields())
+            } else {
+                columns.write_plan(out, after, &plan.update)
+            }
+        })?;
+        outputs.write(layout, |out| {
+            columns.write_layout(out, after.items().map(|(item, _)| item))
+        })?;
+        outputs.write(save, |out| saved::save(after, out))?;
+        outputs.write(svg, |out| out.write_all(plan.picture().as_bytes()))?;
+        if self.json {
+            outputs.commit_json(&plan.fields())
+        } else {
+            outputs.commit(&plan.summary().to_string())
+        }
+    }
+
+    fn make_plan(&self, origin: &Origin) -> Result<Plan> {
+        let before = origin.session(&PolicyOptions::default())?;
+        let update = Update {
+            peak_cost: before.stats().cost,
+            ..Update::default()
+        };
+        let mut plan = Plan {
+            after: before.clone(),
+            before,
+            update,
+        };
+        for bin in &self.drain {
+            plan.add(bin, Op::Drain)
+                .map_err(|why| anyhow!("--drain {}: {why}", excerpt(bin)))?;
+        }
+        let spent = plan.update.moved_volume * origin.space().cost_unit();
+        let allowance = Allowance {
+            moves: self
+                .max_moves
+                .map(|most| most.saturating_sub(plan.update.steps.len())),
+            volume: self.max_volume.map(|most| (most - spent).max(0.0)),
+        };
+        plan.add("", Op::Compact(allowance))
+            .map_err(|why| anyhow!(why))?;
+        Ok(plan)
+    }
+}
+
+impl Plan {
+    fn add(&mut self, id: &str, op: Op) -> Result<(), String> {
+        let (update, _) = self
+            .after
+            .apply(&Event {
+                line: 0,
+                id: id.to_owned(),
+                op,
+            })
+            .map_err(|refusal| refusal.reason)?;
+        self.update.steps.extend(update.steps);
+        self.update.peak_cost = self.update.peak_cost.max(update.peak_cost);
+        self.update.moved_volume += update.moved_volume;
+        Ok(())
+    }
+
+    fn saved(&self) -> Amount {
+        self.after.space.cost(
+            self.before
+                .stats()
+                .cost
+                .saturating_sub(self.after.stats().cost),
+        )
+    }
+
+    fn fields(&self) -> impl Serialize {
+        let (space, stats) = (&self.after.space, self.after.stats());
+        Fields {
+            cost_before: space.cost(self.before.stats().cost),
+            cost: space.cost(stats.cost),
+            saved: self.saved(),
+            lower_bound: space.cost(stats.lower_bound),
+            peak_cost: space.cost(self.update.peak_cost),
+            moves: self.update.steps.len(),
+            moved_volume: self.update.moved_volume * space.cost_unit(),
+            bin_names: self.after.bin_names.given(),
+            steps: json::steps(&self.after, &self.update),
+        }
+    }
+
+    fn summary(&self) -> Summary {
+        let (space, before, after) = (&self.after.space, self.before.stats(), self.after.stats());
+        let mut rows = vec![
+            ("Before", space.spell_cost(space.cost(before.cost))),
+            ("After", standing(space, after.cost, after.lower_bound)),
+        ];
+        let heading = match self.update.steps.len() {
+            0 => "No moves were found that save anything within the limits".to_owned(),
+            moves => {
+                rows.push((
+                    "Moved",
+                    format!("a volume of {}", volume(space, self.update.moved_volume)),
+                ));
+                rows.push((
+                    "Needs",
+                    format!(
+                        "{} while the steps run",
+                        space.spell_cost(space.cost(self.update.peak_cost))
+                    ),
+                ));
+                format!(
+                    "A plan of {} saves {}",
+                    counted(moves, "move"),
+                    space.spell_cost(self.saved())
+                )
+            }
+        };
+        Summary { heading, rows }
+    }
+
+    fn picture(&self) -> String {
+        let moved: FxHashSet<&str> = self
+            .update
+            .steps
+            .iter()
+            .map(|step| self.after.id(step.item))
+            .collect();
+        let summary = self.summary();
+        let mut canvas = Canvas::new();
+        for (session, (label, cost)) in [&self.before, &self.after].into_iter().zip(&summary.rows) {
+            canvas.heading(&format!("{label}: {cost}"));
+            let legend = [(Mark::Still, "stays"), (Mark::Moved, "moves")];
+            let scene = Scene::of(session, &legend, |record| {
+                if moved.contains(&*record.id) {
+                    Mark::Moved
+                } else {
+                    Mark::Still
+                }
+            });
+            scene.draw(&mut canvas, Detail::FILE);
+            canvas.y += 12.0;
+        }
+        canvas.document(&summary.heading)
+    }
+}

@@ -1,0 +1,95 @@
+//! Places, steps and layouts, in one shape for all three problems.
+
+use robust_all::Rotation;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+/// One scaled number for each axis.
+pub(crate) type Sizes = SmallVec<[u64; 3]>;
+
+/// In a strip `bin` is 0. A vector has no offsets, and its size is what it demands.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub bin: u32,
+    pub at: Sizes,
+    pub size: Sizes,
+}
+
+impl Place {
+    pub(crate) fn new(bin: u32, at: &[u64], size: &[u64]) -> Self {
+        Place {
+            bin,
+            at: Sizes::from_slice(at),
+            size: Sizes::from_slice(size),
+        }
+    }
+
+    /// Where it ends on `axis`.
+    pub(crate) fn end(&self, axis: usize) -> u64 {
+        self.at[axis].saturating_add(self.size[axis])
+    }
+}
+
+/// An item where it lies.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Item {
+    pub id: String,
+    pub place: Place,
+    pub rotation: Rotation,
+    pub pinned: bool,
+}
+
+/// A packing that exists already.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Layout {
+    pub file: String,
+    pub items: Vec<Item>,
+    /// The line of each item, if they came from a table.
+    pub lines: Vec<u64>,
+    pub bin_names: BinNames,
+}
+
+/// What the user calls the bins. Unless a layout named them, they go by their numbers.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(from = "Vec<String>", into = "Vec<String>")]
+pub(crate) struct BinNames {
+    given: Vec<String>,
+    /// Goes before the number of any other bin. No given name starts with it.
+    prefix: String,
+}
+
+impl BinNames {
+    pub(crate) fn given(&self) -> &[String] {
+        &self.given
+    }
+
+    pub(crate) fn name(&self, bin: u32) -> String {
+        self.given
+            .get(bin as usize)
+            .cloned()
+            .unwrap_or_else(|| format!("{}{bin}", self.prefix))
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<u32> {
+        let given = self.given.iter().position(|given| given == name);
+        given
+            .map(|bin| bin as u32)
+            .or_else(|| name.strip_prefix(&self.prefix)?.parse().ok())
+    }
+}
+
+impl From<Vec<String>> for BinNames {
+    fn from(given: Vec<String>) -> Self {
+        let mut prefix = String::from(if given.is_empty() { "" } else { "new-" });
+        while given.iter().any(|name| name.starts_with(&prefix)) {
+            prefix.push('-');
+        }
+        BinNames { given, prefix }
+    }
+}
+
+impl From<BinNames> for Vec<String> {
+    fn from(names: BinNames) -> Self {
+        names.given
+    }
+}

@@ -1,0 +1,165 @@
+//! The options that several commands share.
+
+use crate::input::number::Mark;
+use crate::input::trace::quantity;
+use crate::space::Problem;
+use crate::units::MAX_PLACES;
+use clap::Args;
+use encoding_rs::Encoding;
+use robust_all::Rotation;
+use std::path::PathBuf;
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Problem")]
+pub(crate) struct ShapeOptions {
+    /// What is packed
+    #[arg(long, ignore_case = true)]
+    pub problem: Option<Problem>,
+    /// The bin's sides or resources in column order, or the strip's base, as in 512x512
+    #[arg(long, value_name = "AxB")]
+    pub capacity: Option<String>,
+    /// Let boxes take any quarter turn, unless their rotation column says otherwise
+    #[arg(long)]
+    pub rotate: bool,
+    /// This side up: let boxes turn, but keep their last side last
+    #[arg(long, conflicts_with = "rotate")]
+    pub upright: bool,
+    /// Use the hypercube algorithms, and refuse other shapes
+    #[arg(long)]
+    pub cubes: bool,
+}
+
+impl ShapeOptions {
+    pub(crate) fn rotation(&self) -> Rotation {
+        match (self.rotate, self.upright) {
+            (true, _) => Rotation::Any,
+            (_, true) => Rotation::Upright,
+            _ => Rotation::Fixed,
+        }
+    }
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Problem")]
+pub(crate) struct RuleOptions {
+    /// The least gap between two boxes
+    #[arg(long, value_name = "LENGTH")]
+    pub padding: Option<String>,
+    /// Put boxes at multiples of this length
+    #[arg(long, value_name = "LENGTH")]
+    pub alignment: Option<String>,
+    /// Use only this many bins, during moves too
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub max_bins: Option<u32>,
+    /// Keep the strip within this height, during moves too
+    #[arg(long, value_name = "LENGTH")]
+    pub max_height: Option<String>,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Migration")]
+pub(crate) struct PolicyOptions {
+    /// Move at most M times the volume that arrives and departs (replay's default is 1)
+    #[arg(long, value_name = "M", value_parser = quantity, allow_negative_numbers = true)]
+    pub migration: Option<f64>,
+    /// Use the paper's phased policy, which moves at most 1 + 1/E times that volume
+    #[arg(long, value_name = "E", value_parser = epsilon, allow_negative_numbers = true, conflicts_with = "migration")]
+    pub epsilon: Option<f64>,
+    /// Make at most N moves in one update
+    #[arg(long, value_name = "N")]
+    pub max_moves: Option<usize>,
+    /// Move nothing until the trace says maintain, compact or drain
+    #[arg(long)]
+    pub deferred: bool,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Starting point")]
+pub(crate) struct StartOptions {
+    /// Start from the packing in this layout file
+    #[arg(long, value_name = "LAYOUT.csv")]
+    pub layout: Option<PathBuf>,
+    /// Resume a run that --save wrote, with its problem and settings
+    #[arg(long, value_name = "STATE", conflicts_with = "layout")]
+    pub load: Option<PathBuf>,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Reading files")]
+pub(crate) struct ReadOptions {
+    /// The size columns, by name or number, in the order of --capacity
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub columns: Vec<String>,
+    /// The decimal mark, where a number such as 1,234 could mean either
+    #[arg(long, value_name = "MARK")]
+    pub decimal_mark: Option<Mark>,
+    /// The decimal places of sizes (default: as many as the file has)
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=i64::from(MAX_PLACES)))]
+    pub decimals: Option<u8>,
+    /// Round sizes with more decimal places up, where they would be refused
+    #[arg(long)]
+    pub round_up: bool,
+    /// The encoding of a file without a byte-order mark, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// The separator between cells: one character, or "tab"
+    #[arg(long, value_name = "CHAR", value_parser = delimiter, hide_short_help = true)]
+    pub delimiter: Option<char>,
+    /// The column of ids
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub id_column: Option<String>,
+    /// A trace's column of operations
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub op_column: Option<String>,
+    /// A trace's column of start times
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub start_column: Option<String>,
+    /// A trace's column of end times
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub end_column: Option<String>,
+    /// An item list's column of counts
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub count_column: Option<String>,
+    /// A layout's column of bins
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub bin_column: Option<String>,
+    /// A layout's columns of offsets
+    #[arg(
+        long,
+        value_name = "A,B",
+        value_delimiter = ',',
+        hide_short_help = true
+    )]
+    pub at_columns: Vec<String>,
+}
+
+pub(crate) fn epsilon(text: &str) -> Result<f64, &'static str> {
+    quantity(text)
+        .ok()
+        .filter(|&epsilon| epsilon > 0.0 && epsilon <= 0.5)
+        .ok_or("expected a number above 0 and at most 0.5")
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    let alias = match label.to_ascii_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "latin-1" => "latin1",
+        _ => label,
+    };
+    Encoding::for_label_no_replacement(alias.as_bytes())
+        .ok_or("expected a name such as utf-8, utf-16le, windows-1252 or shift_jis")
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|c| !matches!(c, '"' | '\n' | '\r'))
+            .ok_or("expected one character, or tab"),
+    }
+}

@@ -1,0 +1,126 @@
+//! Layouts and plans as CSV.
+
+use crate::input::is_reserved;
+use crate::model::{BinNames, Item, Place};
+use crate::session::{Session, Update};
+use crate::space::{Problem, Space};
+use crate::text::csv_cell;
+use robust_all::Rotation;
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+/// The columns that spell a place.
+pub(crate) struct PlaceColumns<'a> {
+    pub space: &'a Space,
+    pub size_names: &'a [String],
+    pub bin_names: &'a BinNames,
+}
+
+impl<'a> PlaceColumns<'a> {
+    pub(crate) fn of(session: &'a Session) -> Self {
+        PlaceColumns {
+            space: &session.space,
+            size_names: &session.size_names,
+            bin_names: &session.bin_names,
+        }
+    }
+
+    fn header(&self, prefix: &str, with_sizes: bool) -> Vec<String> {
+        let numbered = |stem: &str| {
+            (1..=self.space.dimension())
+                .map(|axis| format!("{stem}{axis}"))
+                .collect()
+        };
+        let offsets: Vec<String> = match (self.space.problem, self.space.dimension()) {
+            (Problem::Vector, _) => Vec::new(),
+            (_, 1) => vec!["offset".into()],
+            (_, dimension @ (2 | 3)) => ["x", "y", "z"][..dimension]
+                .iter()
+                .map(|&name| name.into())
+                .collect(),
+            _ => numbered("at"),
+        };
+        // The user's names are kept unless the file could then not be read back.
+        let distinct: BTreeSet<_> = self
+            .size_names
+            .iter()
+            .filter(|name| !is_reserved(name))
+            .collect();
+        let sizes = if distinct.len() == self.space.dimension() {
+            self.size_names.to_vec()
+        } else {
+            numbered("size")
+        };
+        let bin = (self.space.problem != Problem::Strip).then(|| "bin".to_owned());
+        let names = bin
+            .into_iter()
+            .chain(offsets)
+            .chain(sizes.into_iter().filter(|_| with_sizes));
+        names
+            .map(|name| csv_cell(&format!("{prefix}{name}")))
+            .collect()
+    }
+
+    fn write_place(&self, out: &mut dyn Write, place: &Place) -> io::Result<()> {
+        if self.space.problem != Problem::Strip {
+            write!(out, ",{}", csv_cell(&self.bin_names.name(place.bin)))?;
+        }
+        let mut numbers = place
+            .at
+            .iter()
+            .enumerate()
+            .chain(place.size.iter().enumerate());
+        numbers
+            .try_for_each(|(axis, &value)| write!(out, ",{}", self.space.units.amount(axis, value)))
+    }
+
+    /// A file that `--layout` and `compact` read.
+    pub(crate) fn write_layout(
+        &self,
+        out: &mut dyn Write,
+        items: impl Iterator<Item = Item>,
+    ) -> io::Result<()> {
+        let for_boxes = self.space.problem != Problem::Vector;
+        writeln!(
+            out,
+            "id,{},pinned{}",
+            self.header("", true).join(","),
+            if for_boxes { ",rotation" } else { "" }
+        )?;
+        for item in items {
+            out.write_all(csv_cell(&item.id).as_bytes())?;
+            self.write_place(out, &item.place)?;
+            let rotation = match item.rotation {
+                _ if !for_boxes => "",
+                Rotation::Any => ",any",
+                Rotation::Upright => ",upright",
+                _ => ",fixed",
+            };
+            writeln!(out, ",{}{rotation}", if item.pinned { "yes" } else { "no" })?;
+        }
+        Ok(())
+    }
+
+    /// One row for each step of `update`, all of which are moves.
+    pub(crate) fn write_plan(
+        &self,
+        out: &mut dyn Write,
+        session: &Session,
+        update: &Update,
+    ) -> io::Result<()> {
+        let [from, to] = ["from_", "to_"].map(|prefix| {
+            self.header(prefix, self.space.problem != Problem::Vector)
+                .join(",")
+        });
+        writeln!(out, "step,id,{from},{to}")?;
+        for (step, number) in update.steps.iter().zip(1u64..) {
+            write!(out, "{number},{}", csv_cell(session.id(step.item)))?;
+            step.from
+                .iter()
+                .chain([&step.to])
+                .try_for_each(|place| self.write_place(out, place))?;
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,12 @@
+//! The binary, run as its users run it.
+
+mod check;
+mod compact;
+mod desk;
+mod files;
+mod pack;
+mod pictures;
+mod reading;
+mod replay;
+mod saving;
+mod streaming;
