@@ -14,4 +14,75 @@ pub(crate) struct Effort {
 impl Effort {
     /// About a second on one core.
     pub(crate) const DEFAULT_WORK: u64 = 1_000_000_000;
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.work == 0 || self.is_overdue()
+    }
+
+    pub(super) fn is_overdue(&self) -> bool {
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Whether only the clock ends the search, so that nothing need be repeatable.
+    pub(super) fn is_timed(&self) -> bool {
+        self.work == u64::MAX && self.deadline.is_some()
+    }
+
+    /// A share of the work; when only the clock counts, that share of the time left.
+    pub(super) fn share(&self, share: f64) -> Effort {
+        if !self.is_timed() {
+            return self.rest(share);
+        }
+        let now = Instant::now();
+        let sooner = |end: Instant| now + end.saturating_duration_since(now).mul_f64(share);
+        Effort {
+            deadline: self.deadline.map(sooner),
+            ..*self
+        }
+    }
+
+    /// A share of the work and all the time left, with other random choices.
+    pub(super) fn rest(&self, share: f64) -> Effort {
+        let work = if self.is_timed() {
+            self.work
+        } else {
+            (self.work as f64 * share) as u64
+        };
+        Effort {
+            work,
+            seed: fastrand::Rng::with_seed(self.seed).u64(..),
+            deadline: self.deadline,
+        }
+    }
+
+    /// A share for one thread. Time is turned into work, so that a task can plan to finish.
+    #[cfg(any(feature = "bin", feature = "vector"))]
+    pub(super) fn budget(&self, share: f64) -> crate::budget::Budget {
+        let time = |end: Instant| end.saturating_duration_since(Instant::now()).as_nanos() as f64;
+        let work = self
+            .deadline
+            .filter(|_| self.is_timed())
+            .map_or(self.work as f64, time);
+        crate::budget::Budget::new((work * share) as u64, self.deadline)
+    }
+}
+
+/// The threads that can work at once.
+pub(super) fn threads() -> usize {
+    #[cfg(feature = "parallel")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "parallel"))]
+    1
+}
+
+/// Runs independent jobs, on all cores if it may.
+pub(super) fn run_each<T: Send>(jobs: &mut [T], run: impl Fn(&mut T) + Send + Sync) {
+    #[cfg(feature = "parallel")]
+    {
+        use rayon::prelude::*;
+        jobs.par_iter_mut().with_max_len(1).for_each(run);
+    }
+    #[cfg(not(feature = "parallel"))]
+    jobs.iter_mut().for_each(run);
 }

@@ -5,6 +5,13 @@
 #[cfg(any(feature = "bin", feature = "strip"))]
 mod boxes;
 mod effort;
+mod parts;
+mod race;
+mod scores;
+#[cfg(all(test, feature = "bin", feature = "strip", feature = "vector"))]
+mod tests;
+#[cfg(any(feature = "bin", feature = "strip"))]
+mod turns;
 #[cfg(any(feature = "bin", feature = "vector"))]
 mod vectors;
 
@@ -31,10 +38,23 @@ pub(crate) fn construct(instance: &Instance) -> Option<Packing> {
 
 /// A packing no worse than `start`, and a lower bound no worse than `lower_bound`.
 pub(crate) fn improve(
-    _instance: &Instance,
+    instance: &Instance,
     start: Packing,
     lower_bound: u64,
-    _effort: &Effort,
+    effort: &Effort,
 ) -> (Packing, u64) {
+    // The searches rely on there being a second bin, or some height, to give up.
+    let goal = lower_bound.max(1);
+    if start.cost <= goal {
+        return (start, lower_bound);
+    }
+    #[cfg(any(feature = "bin", feature = "vector"))]
+    if (instance.is_vector() || instance.dimension == 1) && !effort.is_spent() {
+        return vectors::improve(instance, start, goal, effort);
+    }
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    if !instance.is_vector() && instance.dimension > 1 {
+        return (turns::improve(instance, start, goal, effort), goal);
+    }
     (start, lower_bound)
 }

@@ -68,7 +68,7 @@ impl<const D: usize> Block<D> {
 pub(super) fn fill<const D: usize>(stock: &mut Stock<D>, room: Sides<D>) -> Vec<Placed<D>> {
     let (mut bin, mut found) = (Vec::new(), Vec::new());
     let mut spaces = vec![Space::whole(room)];
-    let mut carver = Carver::default();
+    let mut carver = Carver::new(4 * CROWDED);
     while let Some(lowest) = lowest(&spaces) {
         let mut space = spaces[lowest];
         let (room, least) = (space.sides(), stock.index.least_sides());

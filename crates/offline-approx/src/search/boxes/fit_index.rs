@@ -171,3 +171,32 @@ fn arrange<const D: usize>(entries: &mut [Least<D>], span: usize, axis: usize) {
     arrange(low, half, axis + 1);
     arrange(high, half, axis + 1);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn queries_agree_with_a_scan_as_shapes_are_removed() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for count in [1, 8, 9, 100, 300] {
+            let shapes: Vec<Sides<3>> = (0..count)
+                .map(|_| [(); 3].map(|()| rng.u64(1..20)))
+                .collect();
+            let mut index = FitIndex::new(shapes.iter().copied());
+            let (mut left, mut found): (Vec<usize>, _) = ((0..count).collect(), Vec::new());
+            while !left.is_empty() {
+                let room = [(); 3].map(|()| rng.u64(1..25));
+                index.find(&room, 4, &mut found);
+                let fitting = left
+                    .iter()
+                    .copied()
+                    .filter(|&rank| fits(&shapes[rank], &room));
+                assert_eq!(found, fitting.take(4).collect::<Vec<_>>());
+                index.remove(left.remove(rng.usize(..left.len())));
+            }
+            index.find(&[u64::MAX; 3], 1, &mut found);
+            assert!(found.is_empty());
+        }
+    }
+}

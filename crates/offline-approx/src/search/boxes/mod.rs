@@ -1,16 +1,26 @@
 //! Boxes in bins and strips of two or more dimensions.
 
+mod anneal;
 mod blocks;
+mod decoder;
 mod fit_index;
+mod fitness;
 mod gaps;
 mod problem;
+mod rebuild;
+mod site;
 mod skyline;
 mod spaces;
 mod stock;
 
+use super::race::{Walk, race};
+use super::{Effort, parts};
 use crate::instance::Instance;
 use crate::packing::Packing;
+use anneal::Anneal;
+use fastrand::Rng;
 use problem::{Layout, Placed, Problem, Sides};
+use rebuild::Rebuild;
 use robust_geometry::MAX_DIMENSION;
 use stock::{Order, Stock};
 
@@ -18,6 +28,13 @@ use stock::{Order, Stock};
 const DENSE: f64 = 1.015;
 /// Nor is one of bins with more kinds than this, where another order gains little.
 const MANY_KINDS: usize = 2048;
+
+/// The most rectangles times kinds for which the skyline is searched.
+const LONGEST_DECODING: usize = 1 << 26;
+/// Up to this many rectangles in a strip, one lane in four uses ruin and recreate.
+const FEW_RECTANGLES: usize = 60;
+/// From this many rectangles to a bin, two lanes in four search the skyline.
+const CROWDED_BIN: f64 = 8.0;
 
 /// Fills one bin from a stock.
 type Fill<const D: usize> = fn(&mut Stock<D>, Sides<D>) -> Vec<Placed<D>>;
@@ -66,4 +83,50 @@ fn fill_all<const D: usize>(
         layout.push(fill(&mut stock, problem.room));
     }
     Some(layout)
+}
+
+pub(super) fn improve(instance: &Instance, start: Packing, goal: u64, effort: &Effort) -> Packing {
+    parts::improve(instance, start, goal, effort, search)
+}
+
+fn search(instance: &Instance, start: &Packing, goal: u64, effort: &Effort) -> Packing {
+    match instance.dimension {
+        2 => improve_in::<2>(instance, start, goal, effort, flat_walk),
+        3 => improve_in::<3>(instance, start, goal, effort, solid_walk),
+        _ => improve_in::<MAX_DIMENSION>(instance, start, goal, effort, solid_walk),
+    }
+}
+
+type BoxWalk<'a, const D: usize> = Box<dyn Walk<Layout<D>> + 'a>;
+
+fn improve_in<const D: usize>(
+    instance: &Instance,
+    start: &Packing,
+    goal: u64,
+    effort: &Effort,
+    walk: fn(&Problem<D>, usize, Rng) -> BoxWalk<D>,
+) -> Packing {
+    let problem = Problem::<D>::new(instance);
+    let start = problem.costed(problem.to_layout(start));
+    let best = race(start, goal, effort, |lane, rng| walk(&problem, lane, rng));
+    problem.to_packing(&best.solution)
+}
+
+/// The skyline suits strips and bins of many rectangles; ruin and recreate suits the rest.
+fn flat_walk(problem: &Problem<2>, lane: usize, rng: Rng) -> BoxWalk<'_, 2> {
+    let affordable = problem.len().saturating_mul(problem.kinds.len()) <= LONGEST_DECODING;
+    let skyline_lanes = match (problem.is_strip, problem.len()) {
+        (true, ..=FEW_RECTANGLES) => 3,
+        (true, _) => 4,
+        (false, count) if count as f64 >= CROWDED_BIN * problem.volume_bound() => 2,
+        (false, _) => 0,
+    };
+    if affordable && lane % 4 < skyline_lanes {
+        return Box::new(Anneal::new(problem, rng));
+    }
+    solid_walk(problem, lane, rng)
+}
+
+fn solid_walk<const D: usize>(problem: &Problem<D>, _lane: usize, rng: Rng) -> BoxWalk<'_, D> {
+    Box::new(Rebuild::new(problem, rng))
 }

@@ -2,6 +2,7 @@
 
 use crate::instance::Instance;
 use crate::packing::Packing;
+use crate::search::race::Costed;
 use robust_geometry::Rotation;
 use std::ops::Range;
 
@@ -49,6 +50,10 @@ impl<const D: usize> Placed<D> {
     }
 }
 
+pub(super) fn load<const D: usize>(boxes: &[Placed<D>]) -> f64 {
+    boxes.iter().map(|placed| volume(&placed.sides)).sum()
+}
+
 /// The boxes of each bin. A strip is one bin.
 pub(super) type Layout<const D: usize> = Vec<Vec<Placed<D>>>;
 
@@ -57,6 +62,8 @@ pub(super) struct Problem<const D: usize> {
     pub(super) room: Sides<D>,
     pub(super) is_strip: bool,
     pub(super) kinds: Vec<Kind>,
+    /// Of all boxes together.
+    pub(super) volume: f64,
     dimension: usize,
     items: Vec<u32>,
     /// The orientations of each kind that fit the room; at least one.
@@ -72,6 +79,7 @@ impl<const D: usize> Problem<D> {
             room: padded(&room),
             is_strip: instance.capacity.len() < dimension,
             kinds: Vec::new(),
+            volume: 0.0,
             dimension,
             items: Vec::with_capacity(instance.len()),
             shapes: Vec::new(),
@@ -113,6 +121,7 @@ impl<const D: usize> Problem<D> {
                 }
             }
         }
+        self.volume += volume(&sides) * f64::from(self.items.len() as u32 - first_item);
         self.kinds.push(Kind {
             items: first_item..self.items.len() as u32,
             shapes: first_shape..self.shapes.len(),
@@ -130,12 +139,7 @@ impl<const D: usize> Problem<D> {
 
     /// The cost if no room were wasted; an estimate, as it is in floating point.
     pub(super) fn volume_bound(&self) -> f64 {
-        let total: f64 = self
-            .kinds
-            .iter()
-            .map(|kind| kind.volume * f64::from(kind.count()))
-            .sum();
-        let bins = total / volume(&self.room);
+        let bins = self.volume / volume(&self.room);
         if self.is_strip {
             bins * self.room[D - 1] as f64
         } else {
@@ -149,6 +153,39 @@ impl<const D: usize> Problem<D> {
         } else {
             layout.iter().filter(|bin| !bin.is_empty()).count() as u64
         }
+    }
+
+    pub(super) fn costed(&self, mut layout: Layout<D>) -> Costed<Layout<D>> {
+        layout.retain(|bin| !bin.is_empty());
+        Costed {
+            cost: self.cost(&layout),
+            solution: layout,
+        }
+    }
+
+    pub(super) fn to_layout(&self, packing: &Packing) -> Layout<D> {
+        let mut layout = vec![
+            Vec::new();
+            if self.is_strip {
+                1
+            } else {
+                packing.cost as usize
+            }
+        ];
+        for (Kind { items, .. }, kind) in self.kinds.iter().zip(0..) {
+            for item in items
+                .clone()
+                .map(|position| self.items[position as usize] as usize)
+            {
+                let axes = item * self.dimension..(item + 1) * self.dimension;
+                let mut at = [0; D];
+                at[D - self.dimension..].copy_from_slice(&packing.at[axes.clone()]);
+                let sides = padded(&packing.sides[axes]);
+                let bin = packing.bins.get(item).map_or(0, |&bin| bin as usize);
+                layout[bin].push(Placed { kind, at, sides });
+            }
+        }
+        layout
     }
 
     pub(super) fn to_packing(&self, layout: &Layout<D>) -> Packing {

@@ -1,6 +1,7 @@
 //! The free room of a bin, as its maximal empty boxes.
 
-use super::problem::{Placed, Sides, fits};
+use super::problem::{Placed, Sides, fits, volume};
+use std::cmp::Reverse;
 
 /// The points from `low` up to but excluding `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,20 +43,38 @@ impl<const D: usize> Space<D> {
         fits(&self.low, &other.low) & fits(&other.high, &self.high)
     }
 
+    /// How far a point lies outside, on the axis where that is most.
+    pub(super) fn distance(&self, point: &Sides<D>) -> u64 {
+        let outside = |axis: usize| {
+            point[axis].abs_diff(point[axis].max(self.low[axis]).min(self.high[axis]))
+        };
+        (0..D).map(outside).fold(0, u64::max)
+    }
+
     fn touches(&self, other: &Self) -> bool {
         fits(&self.low, &other.high) & fits(&other.low, &self.high)
     }
 }
 
 /// Takes boxes out of lists of maximal spaces, reusing its buffers.
-#[derive(Clone, Default)]
 pub(super) struct Carver<const D: usize> {
+    /// Past this many spaces the smaller half is forgotten.
+    limit: usize,
     cut: Vec<Space<D>>,
     touching: Vec<Space<D>>,
     pieces: Vec<Space<D>>,
 }
 
 impl<const D: usize> Carver<D> {
+    pub(super) fn new(limit: usize) -> Self {
+        Carver {
+            limit,
+            cut: Vec::new(),
+            touching: Vec::new(),
+            pieces: Vec::new(),
+        }
+    }
+
     /// Takes `used` out of `spaces`, keeping only the new pieces that could hold `least`.
     /// Returns the number of spaces it looked at.
     pub(super) fn carve(
@@ -95,6 +114,11 @@ impl<const D: usize> Carver<D> {
                     self.cut.len() + self.pieces.len() * (self.pieces.len() + self.touching.len());
             }
         }
+        if spaces.len() > self.limit {
+            looked_at += D * spaces.len();
+            spaces.sort_by_cached_key(|space| Reverse(volume(&space.sides()).to_bits()));
+            spaces.truncate(self.limit / 2);
+        }
         looked_at
     }
 
@@ -109,6 +133,38 @@ impl<const D: usize> Carver<D> {
             }
             if piece.low[axis] < piece.high[axis] && fits(least, &piece.sides()) {
                 self.pieces.push(piece);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_is_free_exactly_when_one_maximal_space_holds_it() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..50 {
+            let (mut spaces, mut used) = (vec![Space::whole([12; 3])], Vec::<Space<3>>::new());
+            let mut carver = Carver::new(usize::MAX);
+            for _ in 0..60 {
+                let next = Space::at(
+                    [(); 3].map(|()| rng.u64(..=8)),
+                    &[(); 3].map(|()| rng.u64(1..=4)),
+                );
+                let free = !used.iter().any(|other| other.overlaps(&next));
+                assert_eq!(spaces.iter().any(|space| space.contains(&next)), free);
+                if free {
+                    carver.carve(&mut spaces, &next, &[1; 3]);
+                    used.push(next);
+                }
+            }
+            for space in &spaces {
+                assert_eq!(
+                    spaces.iter().filter(|other| other.contains(space)).count(),
+                    1
+                );
             }
         }
     }

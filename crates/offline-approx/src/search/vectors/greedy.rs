@@ -3,8 +3,9 @@
 //! Each choice scans a batch of distinct sizes. A long list is dealt into batches that each sample
 //! the whole range of sizes, so that the time stays linear.
 
-use super::{Bins, demand, fits, occupy};
+use super::{Bins, bulks, demand, fits, line, occupy};
 use crate::instance::Instance;
+use crate::search::scores::highest;
 use std::ops::Range;
 
 /// The numbers that one choice may scan, which sets the size of a batch.
@@ -12,6 +13,9 @@ const SCAN: usize = 3072;
 const MIN_BATCH: usize = 64;
 /// Past this many scanned numbers, only the first rule is tried.
 const SECOND_RULE_LIMIT: usize = 1 << 22;
+/// A resource weighs its demand over the greatest, squared so many times, and a little more.
+const SCARCITY_SQUARINGS: usize = 3;
+const LEAST_WEIGHT: f64 = 0.02;
 
 #[derive(Clone, Copy)]
 enum Rule {
@@ -22,36 +26,43 @@ enum Rule {
 }
 
 pub(super) fn pack(instance: &Instance) -> Bins {
-    let totals = demand(instance, 0..instance.len() as u32);
-    let order = decreasing(instance, &totals);
-    if instance.dimension == 1 {
-        return first_fit_decreasing(instance, &order);
-    }
-    let kinds = equal_runs(instance, &order).count();
+    pack_some(instance, &decreasing(instance))
+}
+
+/// The items of each distinct size, from large to small.
+pub(super) fn kinds(instance: &Instance) -> Vec<Vec<u32>> {
+    let order = decreasing(instance);
+    equal_runs(instance, &order)
+        .map(|run| order[run].to_vec())
+        .collect()
+}
+
+/// Packs the items of `order`, which runs from large to small with equal ones side by side.
+pub(super) fn pack_some(instance: &Instance, order: &[u32]) -> Bins {
+    let totals = demand(instance, order.iter().copied());
+    let needed = totals.iter().copied().fold(1.0, f64::max).ceil();
+    let kinds = equal_runs(instance, order).count();
     let batch = (SCAN / instance.dimension).max(MIN_BATCH);
     let batches = if kinds <= batch {
         1
     } else {
         order.len().div_ceil(batch)
     };
-    let aligned = pack_batches(instance, &order, batches, Rule::Aligned);
-    let needed = totals.iter().copied().fold(1.0, f64::max).ceil();
-    let scanned = instance.sizes.len().saturating_mul(kinds);
-    if aligned.len() as f64 <= needed || scanned > SECOND_RULE_LIMIT {
+    let pack = |rule| match instance.dimension {
+        1 => line::pack(instance, order, matches!(rule, Rule::Aligned)),
+        _ => pack_batches(instance, order, batches, rule),
+    };
+    let aligned = pack(Rule::Aligned);
+    let scanned = (order.len() * instance.dimension).saturating_mul(kinds);
+    if aligned.len() as f64 <= needed || (scanned > SECOND_RULE_LIMIT && instance.dimension > 1) {
         return aligned;
     }
-    let largest = pack_batches(instance, &order, batches, Rule::Largest);
-    std::cmp::min_by_key(aligned, largest, Vec::len)
+    std::cmp::min_by_key(aligned, pack(Rule::Largest), Vec::len)
 }
 
 /// The items from large to small, equal ones side by side.
-fn decreasing(instance: &Instance, totals: &[f64]) -> Vec<u32> {
-    let prices: Vec<f64> = (totals.iter().zip(&instance.capacity))
-        .map(|(total, &capacity)| total / capacity as f64)
-        .collect();
-    let bulk = |size: &[u64]| size.iter().zip(&prices).map(|(&s, p)| s as f64 * p).sum();
-    let sizes = instance.sizes.chunks(instance.dimension);
-    let mut keyed: Vec<(f64, u32)> = sizes.map(bulk).zip(0..).collect();
+fn decreasing(instance: &Instance) -> Vec<u32> {
+    let mut keyed: Vec<(f64, u32)> = bulks(instance).into_iter().zip(0..).collect();
     keyed.sort_by(|a, b| {
         let exactly = || instance.size(b.1 as usize).cmp(instance.size(a.1 as usize));
         b.0.total_cmp(&a.0).then_with(exactly)
@@ -66,26 +77,6 @@ fn equal_runs(instance: &Instance, order: &[u32]) -> impl Iterator<Item = Range<
         end += run.len();
         end - run.len()..end
     })
-}
-
-/// With one resource the best item is found by bisection, and no batches are needed.
-fn first_fit_decreasing(instance: &Instance, order: &[u32]) -> Bins {
-    let mut left: std::collections::BTreeMap<u64, Range<usize>> = equal_runs(instance, order)
-        .map(|run| (instance.sizes[order[run.start] as usize], run))
-        .collect();
-    let mut bins = Bins::new();
-    while !left.is_empty() {
-        let (mut items, mut room) = (Vec::new(), instance.capacity[0]);
-        while let Some((&size, run)) = left.range_mut(..=room).next_back() {
-            items.extend(run.next().map(|position| order[position]));
-            room -= size;
-            if run.start == run.end {
-                left.remove(&size);
-            }
-        }
-        bins.push(items);
-    }
-    bins
 }
 
 fn pack_batches(instance: &Instance, order: &[u32], batches: usize, rule: Rule) -> Bins {
@@ -156,11 +147,7 @@ impl<'a> Batch<'a> {
         }
         self.score(room);
         loop {
-            let best = maximum(&self.scores);
-            if best < 0.0 {
-                return None;
-            }
-            let kind = self.scores.iter().position(|&score| score == best)?;
+            let kind = highest(&self.scores)?;
             if fits(self.size(kind), room) {
                 return Some(kind);
             }
@@ -168,7 +155,7 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Scores every kind; those that cannot fit get a negative score.
+    /// Scores every kind; those that cannot fit get minus infinity.
     fn score(&mut self, room: &[u64]) {
         self.scores.clear();
         self.scores.resize(self.kinds.len(), 0.0);
@@ -180,7 +167,9 @@ impl<'a> Batch<'a> {
         for (axis, column) in self.columns.iter().enumerate() {
             let capacity = self.instance.capacity[axis] as f64;
             let scarcity = (self.totals[axis] / scarcest).max(0.0);
-            let price = (scarcity * scarcity * room[axis] as f64 / capacity / capacity) as f32;
+            let weight =
+                (0..SCARCITY_SQUARINGS).fold(scarcity, |power, _| power * power) + LEAST_WEIGHT;
+            let price = (weight * room[axis] as f64 / capacity / capacity) as f32;
             let limit = room[axis] as f32;
             for (score, &size) in self.scores.iter_mut().zip(column) {
                 *score += if size <= limit {
@@ -208,18 +197,4 @@ impl<'a> Batch<'a> {
         }
         item
     }
-}
-
-/// The largest value, in independent lanes so that the loop vectorises.
-fn maximum(values: &[f32]) -> f32 {
-    let larger = |a: f32, b: f32| if a > b { a } else { b };
-    let (chunks, rest) = values.as_chunks::<8>();
-    let lanes = chunks.iter().fold([f32::NEG_INFINITY; 8], |lanes, chunk| {
-        std::array::from_fn(|lane| larger(lanes[lane], chunk[lane]))
-    });
-    lanes
-        .iter()
-        .chain(rest)
-        .copied()
-        .fold(f32::NEG_INFINITY, larger)
 }
