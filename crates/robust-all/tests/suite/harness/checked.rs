@@ -1,0 +1,403 @@
+//! A packer whose every answer is checked against the validator, and against a twin.
+
+use super::account::{Account, assert_close};
+use super::model::Model;
+use super::subject::{Answer, Report, Subject};
+use super::{Call, Family, Policy, Setup};
+use robust_all::{Error, ItemId, Stats, Suspended};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The rarer things that can happen, so that a test can insist on having seen them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reached {
+    Repair,
+    PhaseEnd,
+    ForcedRepack,
+    Parking,
+    RoomMade,
+    Full,
+    Compaction,
+    SpreadDrain,
+    SavedMidEvacuation,
+    SavedMidPhase,
+}
+
+pub(crate) struct Checked {
+    pub(crate) packer: Box<dyn Subject>,
+    /// Is spared the previews and the calls that fail, and is at times loaded from a saved state.
+    /// It must answer all other calls as `packer` does.
+    twin: Box<dyn Subject>,
+    pub(crate) model: Model,
+    account: Account,
+    issued: BTreeSet<ItemId>,
+    pub(crate) removed: Vec<ItemId>,
+    pub(crate) reached: BTreeSet<Reached>,
+    calls: usize,
+}
+
+impl Checked {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self::around(setup.build().expect("the setup is valid"), setup)
+    }
+
+    /// Checks `packer`, which is empty, against `setup`.
+    pub(crate) fn around(packer: Box<dyn Subject>, setup: Setup) -> Self {
+        Checked {
+            twin: packer.copy(),
+            packer,
+            model: Model::new(setup),
+            account: Account::default(),
+            issued: BTreeSet::new(),
+            removed: Vec::new(),
+            reached: BTreeSet::new(),
+            calls: 0,
+        }
+    }
+
+    pub(crate) fn setup(&self) -> &Setup {
+        &self.model.setup
+    }
+
+    /// Makes the call, and panics if anything about its answer is wrong.
+    pub(crate) fn call(&mut self, call: &Call) -> Result<Answer, Error> {
+        let before = self.packer.stats();
+        let preview = match *call {
+            Call::Compact(volume, moves) => Some(Call::Preview(volume, moves)),
+            _ => None,
+        };
+        let preview = preview.map(|preview| self.packer.call(&preview, &self.model.setup));
+        let result = self.packer.call(call, &self.model.setup);
+        assert!(
+            preview.is_none_or(|preview| preview == result),
+            "the preview differs"
+        );
+        match &result {
+            Ok(answer) => {
+                self.follow(call, answer, &before);
+                let echo = self.twin.call(call, &self.model.setup);
+                assert_eq!(echo, result, "the twin answers otherwise");
+            }
+            Err(error) => {
+                self.check_refusal(call, error);
+                assert_eq!(self.packer.stats(), before, "a refusal changed the packer");
+                let echo = self.twin.copy().call(call, &self.model.setup);
+                // As text, since an error may hold a NaN.
+                assert_eq!(
+                    format!("{echo:?}"),
+                    format!("{result:?}"),
+                    "the twin answers otherwise"
+                );
+            }
+        }
+        self.check_figures();
+        self.calls += 1;
+        // The full comparison takes as long as a few hundred steps.
+        if self.calls.is_multiple_of(1 + self.model.items.len() / 16) || result.is_err() {
+            self.check_everything();
+        }
+        result
+    }
+
+    /// Replaces the twin with a copy of the packer that has been saved and loaded.
+    pub(crate) fn reload(&mut self) {
+        let saved = self.packer.save();
+        self.twin = self
+            .setup()
+            .load(&saved)
+            .unwrap_or_else(|error| panic!("a saved state is refused: {error}"));
+        assert_eq!(self.twin.validate(), Ok(()));
+        assert!(
+            self.twin.items() == self.packer.items(),
+            "loading changed the items"
+        );
+        assert!(self.twin.save() == saved, "loading changed the state");
+        self.note(
+            Reached::SavedMidEvacuation,
+            saved.contains(r#""evacuation":{"#),
+        );
+        self.note(Reached::SavedMidPhase, saved.contains(r#""online":true"#));
+        self.check_figures();
+    }
+
+    fn note(&mut self, what: Reached, happened: bool) {
+        self.reached.extend(happened.then_some(what));
+    }
+
+    /// Applies a call that succeeded to the model.
+    fn follow(&mut self, call: &Call, answer: &Answer, before: &Stats) {
+        for &id in &answer.ids {
+            assert!(self.issued.insert(id), "{id} is issued twice");
+        }
+        let model = &mut self.model;
+        match *call {
+            Call::Insert(ref item) => {
+                assert!(model.admits(item), "a bad item is admitted");
+                self.account.arrived += model.setup.volume(&item.size);
+            }
+            Call::Remove(id) => {
+                let (item, _) = model.items.remove(&id).expect("a stale id is refused");
+                self.account.departed += model.setup.volume(&item.size);
+                model.pinned.remove(&id);
+                self.removed.push(id);
+            }
+            Call::Pin(id) | Call::Unpin(id) => {
+                assert!(model.items.contains_key(&id), "a stale id is accepted");
+                model.pinned.remove(&id);
+                model.pinned.extend((*call == Call::Pin(id)).then_some(id));
+            }
+            Call::Drain(bin) => drop(model.drained.insert(bin)),
+            Call::Reopen(bin) => drop(model.drained.remove(&bin)),
+            Call::Adopt(ref layout) => {
+                assert!(model.items.is_empty() && answer.ids.len() == layout.len());
+                for (&id, (item, spot)) in answer.ids.iter().zip(layout) {
+                    model.put(id, item.clone(), spot.clone());
+                }
+            }
+            Call::Maintain | Call::Compact(..) => {}
+            Call::Preview(..) => panic!("every compaction is previewed"),
+        }
+        if let Some(update) = &answer.update {
+            assert_eq!(update.cost_before, before.cost);
+            let is_ordered = self.is_ordered(call, update, before);
+            if !is_ordered && update.moves > 0 {
+                self.check_policy_may_move(call, update);
+            }
+            self.replay(call, answer, update, is_ordered);
+            self.check_orders(call, update);
+        }
+        let (after, is_phased) = (
+            self.packer.stats(),
+            matches!(self.setup().policy, Policy::Phased(_)),
+        );
+        let repack = if is_phased {
+            Reached::PhaseEnd
+        } else {
+            Reached::ForcedRepack
+        };
+        self.note(
+            repack,
+            after.repacks > before.repacks && after.moves > before.moves,
+        );
+        self.note(
+            Reached::Repair,
+            after.repairs > before.repairs && after.migrated > before.migrated,
+        );
+    }
+
+    /// Whether the steps are the caller's. Beyond its own call, only a drain may say so.
+    fn is_ordered(&mut self, call: &Call, update: &Report, before: &Stats) -> bool {
+        if matches!(call, Call::Drain(_) | Call::Compact(..)) {
+            return true;
+        }
+        let mut origins = update.steps.iter().filter_map(|step| step.from.as_ref());
+        let continues_drain = origins.any(|from| self.model.drained.contains(&from.bin))
+            && self.packer.stats().stepped == before.stepped;
+        self.note(Reached::SpreadDrain, continues_drain);
+        continues_drain
+    }
+
+    /// The policy wants to move items of the model as it stands.
+    fn check_policy_may_move(&mut self, call: &Call, update: &Report) {
+        let Policy::Budget(factor) = self.setup().policy else {
+            return;
+        };
+        assert!(factor > 0.0, "an item moves at a migration factor of 0");
+        let arrival = update.steps.first().filter(|step| step.from.is_none());
+        if let Call::Insert(item) = call
+            && arrival.is_none()
+        {
+            return self.note(Reached::RoomMade, !self.model.has_plain_room(item));
+        }
+        // An arrival's only step leads to its last place, which may be better than its first.
+        if arrival.is_none() {
+            let cost = self.model.cost();
+            assert!(
+                cost > self.packer.stats().lower_bound,
+                "a packing at its lower bound moves"
+            );
+            let is_spread = self.setup().max_moves.is_some();
+            assert!(update.cost < cost || is_spread, "the moves gain nothing");
+        }
+    }
+
+    /// Carries out the steps one at a time, and books them.
+    fn replay(&mut self, call: &Call, answer: &Answer, update: &Report, is_ordered: bool) {
+        let model = &mut self.model;
+        let mut arrival = match call {
+            Call::Insert(item) => Some((answer.ids[0], item.clone())),
+            _ => None,
+        };
+        let (mut peak, mut stepped, mut moves) = (model.cost(), 0.0, 0);
+        let mut origins = BTreeMap::new();
+        for step in &update.steps {
+            peak = peak.max(model.cost_with(Some(&step.to)));
+            let Some(from) = &step.from else {
+                let (id, item) = arrival.take().expect("only an arrival comes from nowhere");
+                assert_eq!(step.item, id);
+                model.put(id, item, step.to.clone());
+                continue;
+            };
+            assert!(
+                !answer.ids.contains(&step.item),
+                "the arrival takes two steps"
+            );
+            model.shift(step);
+            origins.entry(step.item).or_insert(from);
+            (stepped, moves) = (stepped + model.volume(step.item), moves + 1);
+        }
+        assert!(arrival.is_none(), "the arrival gets no place");
+        assert_eq!(
+            (update.cost, update.peak_cost, update.moves),
+            (model.cost(), peak, moves),
+            "cost, peak and moves"
+        );
+        assert_close(&model.setup, "moved_volume", update.moved_volume, stepped);
+
+        self.account.moves += moves as u64;
+        if is_ordered {
+            self.account.ordered += stepped;
+        } else {
+            let displaced = origins
+                .iter()
+                .filter(|&(id, &from)| model.items[id].1 != *from);
+            self.account.migrated += displaced.map(|(&id, _)| model.volume(id)).sum::<f64>();
+            self.account.stepped += stepped;
+        }
+        self.note(Reached::Parking, origins.len() < moves);
+    }
+
+    /// Checks that the update did what the caller asked for, and no more.
+    fn check_orders(&mut self, call: &Call, update: &Report) {
+        let (model, setup) = (&self.model, &self.model.setup);
+        let cap = setup.max_moves.unwrap_or(usize::MAX);
+        assert!(update.moves <= cap, "the cap on moves is exceeded");
+        match *call {
+            Call::Insert(_) | Call::Remove(_) => {
+                assert!(
+                    !setup.deferred || update.moves == 0,
+                    "a deferred packer moves"
+                );
+            }
+            Call::Drain(bin) if update.moves < cap => {
+                assert!(
+                    model.spots().all(|spot| spot.bin != bin),
+                    "the bin is not drained"
+                );
+            }
+            Call::Maintain if update.moves == 0 && cap > 0 && model.spare_bins() > 0 => {
+                let left = model.stragglers().find(|id| !model.pinned.contains(id));
+                assert_eq!(left, None, "maintenance ends before a drain does");
+            }
+            Call::Compact(volume, moves) if update.moves > 0 => {
+                let volume = volume.unwrap_or(f64::INFINITY) * (1.0 + setup.tolerance());
+                assert!(
+                    update.moved_volume <= volume && update.moves <= moves.unwrap_or(cap),
+                    "the compaction exceeds its limit"
+                );
+                assert!(
+                    update.cost < update.cost_before,
+                    "the compaction gains nothing"
+                );
+                self.note(Reached::Compaction, true);
+            }
+            _ => {}
+        }
+    }
+
+    /// Checks that there is a reason for the error, and that it names it.
+    fn check_refusal(&mut self, call: &Call, error: &Error) {
+        let (model, setup) = (&self.model, &self.model.setup);
+        let no_room = setup
+            .limit
+            .map_or(Error::Overflow, |limit| Error::Full { limit });
+        let residents = |bin| {
+            model
+                .items
+                .iter()
+                .filter(move |(_, (_, spot))| spot.bin == bin)
+        };
+        let is_justified = match (call, error) {
+            (Call::Insert(item), _) if model.admits(item) => {
+                *error == no_room && !model.has_plain_room(item)
+            }
+            (Call::Insert(_), _) => !matches!(error, Error::Full { .. }),
+            (Call::Remove(id) | Call::Pin(id) | Call::Unpin(id), Error::StaleId(named)) => {
+                id == named && !model.items.contains_key(id)
+            }
+            (&Call::Drain(bin), Error::Pinned(id)) => {
+                model.pinned.contains(id) && model.items[id].1.bin == bin
+            }
+            (&Call::Drain(bin), Error::BinOutOfRange { .. }) => {
+                u64::from(bin) >= setup.limit.unwrap_or(1 << 20)
+            }
+            (&Call::Drain(bin), _) => {
+                *error == no_room && model.spare_bins() < residents(bin).count() as u64
+            }
+            (Call::Compact(Some(volume), _), Error::InvalidMigration(_)) => {
+                !(0.0..f64::INFINITY).contains(volume)
+            }
+            (Call::Adopt(_), Error::NotEmpty) => !model.items.is_empty(),
+            (Call::Adopt(layout), Error::Layout { index, .. }) => *index < layout.len(),
+            _ => false,
+        };
+        assert!(is_justified, "refused without reason: {error}");
+        self.note(Reached::Full, matches!(error, Error::Full { .. }));
+    }
+
+    fn check_figures(&self) {
+        let (model, setup) = (&self.model, self.setup());
+        let (stats, guarantee) = (self.packer.stats(), self.packer.guarantee());
+        assert_eq!(
+            (self.twin.stats(), self.twin.guarantee()),
+            (stats, guarantee),
+            "the twin's figures differ"
+        );
+        assert_eq!((stats.items, stats.cost), (model.items.len(), model.cost()));
+        assert!(
+            stats.lower_bound <= stats.cost,
+            "the lower bound exceeds a valid packing"
+        );
+        self.account.check(setup, &stats);
+
+        assert_close(
+            setup,
+            "the migration factor",
+            guarantee.migration_factor,
+            setup.migration_factor(),
+        );
+        let options = setup.deferred || setup.max_moves.is_some() || setup.limit.is_some();
+        let is_voided = options || setup.migration_factor() == 0.0 || !model.pinned.is_empty();
+        let says_voided = guarantee
+            .competitive
+            .is_err_and(|why| why != Suspended::Uncertified);
+        assert_eq!(says_voided, is_voided, "{guarantee:?}");
+        if let Some(&stale) = self.removed.last() {
+            assert!(self.packer.get(stale).is_none() && !self.packer.is_pinned(stale));
+        }
+    }
+
+    /// Compares every item with the model, and lets the packer check itself.
+    pub(crate) fn check_everything(&self) {
+        let (model, setup, stats) = (&self.model, self.setup(), self.packer.stats());
+        assert_eq!(self.packer.validate(), Ok(()));
+        let items: BTreeMap<_, _> = self.packer.items().into_iter().collect();
+        assert!(items.keys().eq(model.items.keys()), "the live items differ");
+        for (&id, (_, spot)) in &model.items {
+            assert_eq!(
+                (&items[&id], self.packer.get(id).as_ref()),
+                (spot, Some(spot))
+            );
+            assert_eq!(self.packer.is_pinned(id), model.pinned.contains(&id));
+        }
+        let live = model.items.keys().map(|&id| model.volume(id)).sum();
+        assert_close(setup, "live_volume", stats.live_volume, live);
+        // Padding lets a container hold nothing more, but it blurs the volume of its cells.
+        if setup.family == Family::Vector || (setup.padding, setup.alignment) == (0, 1) {
+            let simple = model.simple_bound() * (1.0 - setup.tolerance());
+            assert!(
+                stats.lower_bound as f64 >= simple,
+                "the lower bound is below the volume"
+            );
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! One way to drive every packer, and a naive validator that shares no code with them.
+
+mod account;
+mod checked;
+mod model;
+pub(crate) mod random;
+mod setup;
+mod subject;
+
+pub(crate) use checked::{Checked, Reached};
+pub(crate) use setup::{Family, Integer, Policy, Setup};
+pub(crate) use subject::{Call, Item, Spot};

@@ -1,0 +1,214 @@
+//! The naive validator: a list of items, against which every step is checked by a plain scan.
+
+use super::subject::Move;
+use super::{Family, Item, Setup, Spot};
+use robust_all::{ItemId, Rotation};
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub(crate) setup: Setup,
+    pub(crate) items: BTreeMap<ItemId, (Item, Spot)>,
+    pub(crate) pinned: BTreeSet<ItemId>,
+    pub(crate) drained: BTreeSet<u32>,
+}
+
+impl Model {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Model {
+            setup,
+            items: BTreeMap::new(),
+            pinned: BTreeSet::new(),
+            drained: BTreeSet::new(),
+        }
+    }
+
+    pub(crate) fn spots(&self) -> impl Iterator<Item = &Spot> {
+        self.items.values().map(|(_, spot)| spot)
+    }
+
+    pub(crate) fn volume(&self, id: ItemId) -> f64 {
+        self.setup.volume(&self.items[&id].0.size)
+    }
+
+    pub(crate) fn cost(&self) -> u64 {
+        self.cost_with(None)
+    }
+
+    /// The cost while `extra` is in use too.
+    pub(crate) fn cost_with(&self, extra: Option<&Spot>) -> u64 {
+        let spots = self.spots().chain(extra);
+        if self.setup.family == Family::Strip {
+            let up = self.setup.capacity.len();
+            return spots
+                .map(|spot| spot.at[up] + spot.size[up])
+                .max()
+                .unwrap_or(0);
+        }
+        let mut bins: Vec<u32> = spots.map(|spot| spot.bin).collect();
+        bins.sort_unstable();
+        bins.dedup();
+        bins.len() as u64
+    }
+
+    /// The items that still lie in drained bins.
+    pub(crate) fn stragglers(&self) -> impl Iterator<Item = ItemId> {
+        let is_drained = |spot: &Spot| self.drained.contains(&spot.bin);
+        self.items
+            .iter()
+            .filter(move |(_, (_, spot))| is_drained(spot))
+            .map(|(&id, _)| id)
+    }
+
+    /// The number of bins below the limit that are neither in use nor drained.
+    pub(crate) fn spare_bins(&self) -> u64 {
+        let taken: BTreeSet<u32> = self
+            .spots()
+            .map(|spot| spot.bin)
+            .chain(self.drained.clone())
+            .collect();
+        self.setup
+            .limit
+            .unwrap_or(u64::MAX)
+            .saturating_sub(taken.len() as u64)
+    }
+
+    /// Carries out a step of an item that has a place.
+    pub(crate) fn shift(&mut self, step: &Move) {
+        let (item, spot) = self.items.remove(&step.item).expect("only live items move");
+        assert_eq!(step.from.as_ref(), Some(&spot), "wrong origin: {step:?}");
+        assert_ne!(step.to, spot, "a step leaves its item where it was");
+        assert!(
+            !self.pinned.contains(&step.item),
+            "a pinned item moves: {step:?}"
+        );
+        self.put(step.item, item, step.to.clone());
+    }
+
+    pub(crate) fn put(&mut self, id: ItemId, item: Item, spot: Spot) {
+        assert!(
+            !self.drained.contains(&spot.bin),
+            "{id} enters the drained bin {}",
+            spot.bin
+        );
+        if self.setup.family != Family::Strip {
+            let limit = self.setup.limit.unwrap_or(u64::MAX);
+            assert!(
+                u64::from(spot.bin) < limit,
+                "{id} passes the limit: {spot:?}"
+            );
+        }
+        match self.setup.family {
+            Family::Vector => self.check_load(&item, spot.bin),
+            Family::Bin | Family::Strip => self.check_box(&item, &spot),
+        }
+        assert!(
+            self.items.insert(id, (item, spot)).is_none(),
+            "{id} is placed twice"
+        );
+    }
+
+    fn check_load(&self, item: &Item, bin: u32) {
+        let mut room = self.setup.capacity.clone();
+        let neighbours = self.items.values().filter(|(_, spot)| spot.bin == bin);
+        for item in neighbours.map(|(item, _)| item).chain([item]) {
+            for (room, &amount) in room.iter_mut().zip(&item.size) {
+                assert!(amount <= *room, "bin {bin} is overloaded");
+                *room -= amount;
+            }
+        }
+    }
+
+    fn check_box(&self, item: &Item, spot: &Spot) {
+        let setup = &self.setup;
+        let turned = |sides: &[u64]| self.sorted_where_free(item, sides);
+        assert_eq!(
+            turned(&item.size),
+            turned(&spot.size),
+            "a forbidden rotation"
+        );
+        assert_eq!(spot.at.len(), setup.dimension());
+        let end =
+            |spot: &Spot, axis: usize| u128::from(spot.at[axis]) + u128::from(spot.size[axis]);
+        for (axis, wall) in setup.walls().into_iter().enumerate() {
+            assert!(end(spot, axis) <= wall.into(), "{spot:?} sticks out");
+            assert!(
+                spot.at[axis].is_multiple_of(setup.alignment),
+                "{spot:?} is not aligned"
+            );
+        }
+        let precedes = |a: &Spot, b: &Spot, axis: usize| {
+            end(a, axis) + u128::from(setup.padding) <= b.at[axis].into()
+        };
+        for other in self.spots().filter(|other| other.bin == spot.bin) {
+            let is_apart = |axis| precedes(spot, other, axis) || precedes(other, spot, axis);
+            assert!(
+                (0..spot.at.len()).any(is_apart),
+                "{spot:?} overlaps {other:?}"
+            );
+        }
+    }
+
+    /// `sides`, sorted on the axes that the item may exchange.
+    pub(crate) fn sorted_where_free(&self, item: &Item, sides: &[u64]) -> Vec<u64> {
+        let free = match item.rotation.unwrap_or(self.setup.rotation) {
+            Rotation::Any => sides.len(),
+            Rotation::Upright => sides.len() - 1,
+            _ => 0,
+        };
+        let mut sorted = sides.to_vec();
+        sorted[..free].sort_unstable();
+        sorted
+    }
+
+    /// Whether the item would fit an empty container, and is of the right shape.
+    pub(crate) fn admits(&self, item: &Item) -> bool {
+        let (setup, size) = (&self.setup, &item.size);
+        if size.len() != setup.dimension() {
+            return false;
+        }
+        let room = self.sorted_where_free(item, &setup.longest_sides());
+        let fits = self
+            .sorted_where_free(item, size)
+            .iter()
+            .zip(room)
+            .all(|(&side, room)| side <= room);
+        let volume = size
+            .iter()
+            .fold(1u128, |volume, &side| volume.saturating_mul(side.into()));
+        let is_cube = size.iter().all(|&side| side == size[0]);
+        let is_box = (1..=1 << 96).contains(&volume) && (is_cube || !setup.cubes);
+        fits && (is_box || setup.family == Family::Vector)
+    }
+
+    /// Whether there is a spare bin for the item, or room on top of the strip.
+    pub(crate) fn has_plain_room(&self, item: &Item) -> bool {
+        if self.setup.family != Family::Strip {
+            return self.spare_bins() > 0;
+        }
+        let tallest = item.size.iter().copied().max().unwrap_or(0);
+        let roof = self.setup.longest_sides()[self.setup.capacity.len()];
+        self.setup.stride(self.cost()) + u128::from(tallest) <= roof.into()
+    }
+
+    /// The volume of the items, or for vectors their largest total share of one resource.
+    pub(crate) fn simple_bound(&self) -> f64 {
+        if self.setup.family != Family::Vector {
+            return self.items.keys().map(|&id| self.volume(id)).sum();
+        }
+        let share = |(axis, &capacity): (usize, &u64)| {
+            let demand: f64 = self
+                .items
+                .values()
+                .map(|(item, _)| item.size[axis] as f64)
+                .sum();
+            demand / capacity as f64
+        };
+        self.setup
+            .capacity
+            .iter()
+            .enumerate()
+            .map(share)
+            .fold(0.0, f64::max)
+    }
+}
