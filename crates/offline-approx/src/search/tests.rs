@@ -263,21 +263,24 @@ fn diving_solves_few_sizes_in_large_numbers_and_proves_it() {
 }
 
 #[test]
-fn large_instances_improve_in_groups() {
-    for instance in [
-        filled(
-            Instance::vector([100u32; 3]),
-            &uniform(2500, 3, 1..=50),
-            Fixed,
-        ),
-        filled(
-            Instance::bin([100u32; 3]),
-            &uniform(2000, 3, 20..=70),
-            Fixed,
-        ),
-    ] {
-        let (before, after, _) = searched(&instance, 0, 100_000_000);
-        assert!(after + 2 <= before, "{before} and {after}");
+fn the_savings_of_all_groups_are_merged() {
+    let items = uniform(2500, 3, 20..=70);
+    for empty in [Instance::vector([100u32; 3]), Instance::bin([100u32; 3])] {
+        let instance = filled(empty, &items, Fixed);
+        let sides = if instance.is_vector() {
+            Vec::new()
+        } else {
+            instance.sizes.clone()
+        };
+        let apart = Packing {
+            bins: (0..2500).collect(),
+            at: vec![0; sides.len()],
+            sides,
+            cost: 2500,
+        };
+        let (found, _) = improve(&instance, apart, 0, &effort(100_000_000));
+        assert!(check(&instance, &found));
+        assert!(found.cost < 2000, "{}", found.cost);
     }
 }
 
