@@ -99,6 +99,15 @@ impl Row {
         }
     }
 
+    pub(crate) fn is_checked(&self) -> bool {
+        self.total.checks > 0
+    }
+
+    /// Whether some check was more than a test of an additive constant.
+    pub(crate) fn bites(&self) -> bool {
+        self.total.biting > 0
+    }
+
     /// Adds a case, which a run with `--seed seed` reproduces.
     pub(crate) fn add(&mut self, case: &str, seed: u64, tally: Tally) {
         self.cases += u64::from(tally.checks > 0);

@@ -1,0 +1,224 @@
+//! Sends events to a packer, and checks every statement on it after each.
+
+use super::constants::{Constants, Policy, agree, bounds_agree};
+use super::epoch::{Epoch, Moment, Phase};
+use super::replay::Replay;
+use super::spec::Spec;
+use super::statement::{Findings, Placement, Statement};
+use super::subject::{Answer, Subject};
+use super::witness::{Optimum, Pool, Witness};
+use anyhow::Result;
+use robust_core::{Bound, Guarantee, ItemId, Stats};
+
+/// How often the rare paths of the budget policy were taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reach {
+    pub(super) fall_backs: u64,
+    pub(super) repacks: u64,
+    /// The repacks whose update moved something.
+    pub(super) moving_repacks: u64,
+}
+
+/// An error from its methods is a failure of validity, after which nothing else can be checked.
+pub(super) struct Run<'a> {
+    pub(super) spec: &'a Spec,
+    pub(super) witness: Witness,
+    pub(super) replay: Replay,
+    pub(super) reach: Reach,
+    subject: Box<dyn Subject>,
+    policy: Policy,
+    placement: Placement,
+    findings: &'a mut Findings,
+    constants: Constants,
+    phase: Phase,
+    epoch: Epoch,
+    last_stats: Stats,
+}
+
+impl<'a> Run<'a> {
+    /// `subject` is held to the promises of `policy`.
+    pub(super) fn new(
+        spec: &'a Spec,
+        (policy, placement): (Policy, Placement),
+        subject: Box<dyn Subject>,
+        findings: &'a mut Findings,
+    ) -> Result<Self> {
+        Ok(Run {
+            spec,
+            witness: Witness::new(spec),
+            replay: Replay::new(spec),
+            reach: Reach::default(),
+            last_stats: subject.claims().0,
+            subject,
+            policy,
+            placement,
+            findings,
+            constants: Constants::new(spec)?,
+            phase: Phase::default(),
+            epoch: Epoch::default(),
+        })
+    }
+
+    pub(super) fn insert(&mut self, cells: &[u64], pool: Pool) -> Result<ItemId> {
+        let size = self.spec.item(cells);
+        let (id, answer) = self.subject.insert(&size)?;
+        self.constants.see(cells, &size);
+        self.witness.add(id.index(), cells, pool);
+        self.replay.arrive(id, size)?;
+        // The steps do not show where the arrival would have lain. It opens at most one bin.
+        let unmoved_cost = (!self.spec.is_strip()).then(|| self.replay.cost() + 1);
+        self.check(&answer, unmoved_cost)?;
+        Ok(id)
+    }
+
+    pub(super) fn remove(&mut self, id: ItemId) -> Result<()> {
+        let answer = self.subject.remove(id)?;
+        self.witness.remove(id.index());
+        self.replay.depart(id)?;
+        self.check(&answer, Some(self.replay.cost()))
+    }
+
+    /// Under Listing 1, how many events on an item of this size the phase still has room for.
+    pub(super) fn events_left_in_phase(&self, cells: &[u64]) -> Option<u128> {
+        let Policy::Phased(epsilon) = self.policy else {
+            return None;
+        };
+        let volume = self.replay.scale.volume(&self.spec.item(cells));
+        Some(self.phase.room(epsilon, &self.replay.account)? / volume)
+    }
+
+    /// `unmoved_cost` is at least what the event would have cost without moves.
+    fn check(&mut self, answer: &Answer, unmoved_cost: Option<u64>) -> Result<()> {
+        self.replay.apply(&answer.steps)?;
+        self.findings
+            .on(Statement::Validity)
+            .require(true, String::new);
+        let ((stats, guarantee), optimum) = (self.subject.claims(), self.witness.optimum());
+        self.check_accounts(answer, &stats);
+        self.check_constants(&guarantee);
+        self.check_optimum(optimum, &stats);
+        self.check_promises(optimum);
+
+        let last = std::mem::replace(&mut self.last_stats, stats);
+        let now = Moment {
+            scale: &self.replay.scale,
+            account: self.replay.account,
+            cost: self.replay.cost() as f64,
+            optimum,
+            online: self.constants.online(),
+            offline: self.constants.offline,
+            has_moved: answer.steps.iter().any(|step| step.from.is_some()),
+            lower_bound: stats.lower_bound as f64,
+            has_repacked: stats.repacks > last.repacks,
+            has_repaired: stats.repairs > last.repairs,
+            has_fallen_back: stats.fallbacks > last.fallbacks,
+        };
+        self.reach.fall_backs += u64::from(now.has_fallen_back);
+        self.reach.repacks += u64::from(now.has_repacked);
+        self.reach.moving_repacks += u64::from(now.has_repacked && now.has_moved);
+        match self.policy {
+            Policy::Phased(epsilon) => self.phase.follow(epsilon, &now, self.findings),
+            Policy::Budget(0) => {}
+            Policy::Budget(_) => {
+                if let Some(unmoved) = unmoved_cost.filter(|_| now.has_moved) {
+                    let fault = || format!("moves take the cost from {unmoved} to {}", now.cost);
+                    self.findings
+                        .on(Statement::Gain)
+                        .require(now.cost < unmoved as f64, fault);
+                }
+                let factor = self.policy.migration_factor();
+                self.epoch
+                    .follow(factor, self.placement, &now, self.findings);
+            }
+        }
+        Ok(())
+    }
+
+    /// The two inequalities that a user is promised.
+    fn check_promises(&mut self, optimum: Optimum) {
+        let (account, scale, kind) = (self.replay.account, &self.replay.scale, self.spec.kind());
+        let (migration, moved, cost) = match self.policy {
+            Policy::Phased(_) => (
+                Statement::PhasedMigration,
+                account.migrated,
+                Statement::PhasedCost(kind),
+            ),
+            Policy::Budget(_) => (
+                Statement::BudgetMigration,
+                account.stepped,
+                Statement::BudgetCost(kind),
+            ),
+        };
+        let budget = Bound::new(self.policy.migration_factor(), 0.0);
+        self.findings.on(migration).at_most(
+            scale.in_units(moved),
+            budget,
+            scale.in_units(account.changed()),
+        );
+        if let Some(bound) = self.competitive() {
+            self.findings
+                .on(cost)
+                .at_most(self.replay.cost() as f64, bound, optimum.low);
+        }
+    }
+
+    fn competitive(&self) -> Option<Bound> {
+        self.policy
+            .competitive(self.constants.online(), self.constants.offline)
+    }
+
+    fn check_accounts(&mut self, answer: &Answer, stats: &Stats) {
+        let (account, cost) = (self.replay.account, self.replay.cost());
+        let own = [
+            account.live(),
+            account.arrived,
+            account.departed,
+            account.migrated,
+            account.stepped,
+        ]
+        .map(|volume| self.replay.scale.in_units(volume));
+        let claimed = [
+            stats.live_volume,
+            stats.arrived,
+            stats.departed,
+            stats.migrated,
+            stats.stepped,
+        ];
+        let holds = [answer.cost, stats.cost] == [cost; 2]
+            && own
+                .into_iter()
+                .zip(claimed)
+                .all(|(own, claimed)| agree(own, claimed));
+        let fault = || format!("the steps give cost {cost} and volumes {own:?}, not {stats:?}");
+        self.findings.on(Statement::Accounts).require(holds, fault);
+    }
+
+    fn check_constants(&mut self, guarantee: &Guarantee) {
+        let (online, offline) = (self.constants.online(), self.constants.offline);
+        let competitive = self.competitive();
+        let holds = agree(guarantee.migration_factor, self.policy.migration_factor())
+            && bounds_agree(guarantee.online, online)
+            && bounds_agree(guarantee.offline, offline)
+            && match (guarantee.competitive, competitive) {
+                (Ok(claimed), Some(own)) => bounds_agree(claimed, own),
+                (claimed, own) => claimed.is_err() && own.is_none(),
+            };
+        let fault =
+            || format!("expected {competitive:?}, {online:?} and {offline:?}, not {guarantee:?}");
+        self.findings.on(Statement::Constants).require(holds, fault);
+    }
+
+    fn check_optimum(&mut self, Optimum { low, high }: Optimum, stats: &Stats) {
+        let reached = high.min(self.replay.cost() as f64);
+        let is_known = low <= reached && high - low <= self.witness.tolerance();
+        let fault = || format!("OPT is put between {low} and {high}, and {reached} is reached");
+        self.findings
+            .on(Statement::KnownOptimum)
+            .require(is_known, fault);
+        self.findings.on(Statement::LowerBound).at_most(
+            stats.lower_bound as f64,
+            Bound::new(1.0, 0.0),
+            reached,
+        );
+    }
+}
