@@ -3,6 +3,7 @@
 mod bench_offline;
 mod report;
 mod verify;
+mod verify_offline;
 
 use clap::{Parser, Subcommand};
 

@@ -169,6 +169,6 @@ fn print_reach(cases: &[Case], outcomes: &[Outcome]) {
     print("Forced repacks with moves", |reach| reach.moving_repacks);
 }
 
-fn offline_rows(_seed: u64, _long: bool) -> Vec<Row> {
-    Vec::new()
+fn offline_rows(seed: u64, long: bool) -> Vec<Row> {
+    crate::verify_offline::rows(seed, long)
 }

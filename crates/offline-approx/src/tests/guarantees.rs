@@ -114,11 +114,16 @@ fn orientations_are_learnt_for_bins() {
 
 #[test]
 fn the_ladder_falls_back_when_the_construction_is_not_certified() {
-    let instance = johnson(Problem::Vector, 3000, 1 << 20);
-    let solution = repack(&instance).unwrap();
-    let limit = solution.guarantee().unwrap().at(9000.0);
-    assert!(crate::search::construct(&instance).unwrap().cost as f64 > limit);
-    assert!(solution.cost() as f64 <= limit && check(&instance, &solution.packing));
+    for problem in [Problem::Vector, Problem::Bin, Problem::Strip] {
+        let instance = johnson(problem, 3000, 1 << 20);
+        let solution = repack(&instance).unwrap();
+        let limit = solution.guarantee().unwrap().at(9000.0);
+        assert!(
+            crate::search::construct(&instance).unwrap().cost as f64 > limit,
+            "{problem:?}"
+        );
+        assert!(solution.cost() as f64 <= limit && check(&instance, &solution.packing));
+    }
 }
 
 #[test]
@@ -214,5 +219,25 @@ fn the_stated_bound_never_falls_when_rotations_are_allowed() {
             let [fixed, turning] = [false, true].map(|turns| crate::repack_bound(&shape, turns, 7));
             assert!(fixed.ratio <= turning.ratio && fixed.additive <= turning.additive);
         }
+    }
+}
+
+#[test]
+fn the_ladder_states_the_documented_bounds() {
+    let rows = [
+        (Problem::Vector, 1, false, 1.1, 128.0),
+        (Problem::Vector, 3, false, 3.3, 128.0),
+        (Problem::Strip, 2, false, 1.2, 123.0),
+        (Problem::Strip, 2, true, 1.25, 207.0),
+        (Problem::Strip, 3, true, 2.88, 196.0),
+        (Problem::Bin, 2, false, 1.87, 144.0),
+        (Problem::Bin, 2, true, 2.04, 347.0),
+        (Problem::Bin, 3, false, 3.16, 344.0),
+        (Problem::Bin, 3, true, 3.45, 548.0),
+    ];
+    for (problem, dimension, rotations, ratio, additive) in rows {
+        let bound = crate::repack_bound(&problem.instance(&vec![100; dimension]), rotations, 1);
+        assert!((-1e-6..0.01).contains(&(ratio - bound.ratio)), "{bound:?}");
+        assert_eq!(bound.additive.ceil(), additive);
     }
 }
