@@ -31,7 +31,7 @@ pub struct Instance {
     #[cfg(any(feature = "bin", feature = "strip"))]
     pub(crate) rotations: Vec<Rotation>,
     /// Whether only cubes are admitted, which selects the hypercube algorithms.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg_attr(not(any(feature = "bin", feature = "strip")), allow(dead_code))]
     pub(crate) cubes: bool,
 }
 
@@ -78,7 +78,6 @@ impl Instance {
             sizes: Vec::new(),
             #[cfg(any(feature = "bin", feature = "strip"))]
             rotations: Vec::new(),
-            #[cfg(any(feature = "bin", feature = "strip"))]
             cubes: false,
         };
         if !instance.is_vector() {

@@ -38,7 +38,7 @@ mod solution;
 mod strip;
 #[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
 mod tests;
-#[cfg(test)]
+#[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
 mod validate;
 
 pub use algorithm::Algorithm;
@@ -53,7 +53,7 @@ pub use robust_geometry::Rotation;
 pub use solution::{Attainment, Placement, Solution};
 
 pub(crate) use packing::Packing;
-#[cfg(test)]
+#[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
 pub(crate) use validate::check;
 
 #[cfg(any(feature = "bin", feature = "strip"))]

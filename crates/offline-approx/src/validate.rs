@@ -18,7 +18,6 @@ pub(crate) fn check(instance: &Instance, packing: &Packing) -> bool {
     if !strip && bins.iter().any(Vec::is_empty) {
         return false;
     }
-    #[cfg(any(feature = "bin", feature = "strip"))]
     if !instance.is_vector() {
         return boxes_fit(instance, packing, &bins);
     }
@@ -33,7 +32,6 @@ pub(crate) fn check(instance: &Instance, packing: &Packing) -> bool {
     packing.at.is_empty() && packing.sides.is_empty() && bins.iter().all(fits)
 }
 
-#[cfg(any(feature = "bin", feature = "strip"))]
 fn boxes_fit(instance: &Instance, packing: &Packing, bins: &[Vec<usize>]) -> bool {
     let d = instance.dimension;
     if packing.at.len() != instance.sizes.len() || packing.sides.len() != instance.sizes.len() {
