@@ -67,7 +67,7 @@ pub(super) fn race<'a, S: Send + Sync>(
 
 fn lane_count(effort: &Effort) -> usize {
     if effort.is_timed() {
-        return threads().max(MIN_LANES as usize);
+        return (MIN_LANES as usize).next_multiple_of(threads());
     }
     (effort.work / LANE_WORK / MIN_LANES * MIN_LANES).clamp(MIN_LANES, MAX_LANES) as usize
 }
