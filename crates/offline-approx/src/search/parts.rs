@@ -95,6 +95,7 @@ impl Group {
             sizes: gather(&instance.sizes, instance.dimension, &items),
             #[cfg(any(feature = "bin", feature = "strip"))]
             rotations: gather(&instance.rotations, 1, &items),
+            #[cfg(any(feature = "bin", feature = "strip"))]
             cubes: instance.cubes,
         };
         let start = Packing {

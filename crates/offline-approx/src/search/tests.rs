@@ -110,8 +110,8 @@ fn every_result_is_valid_and_no_worse_than_its_start() {
 #[test]
 fn a_strip_fails_only_when_its_height_overflows() {
     for base in [&[2u64][..], &[1, 2]] {
-        let tower = vec![[&vec![1; base.len()][..], &[u64::MAX]].concat()];
-        let towers = |count| filled(Instance::strip(base), &vec![tower[0].clone(); count], Fixed);
+        let tower = [vec![1; base.len()], vec![u64::MAX]].concat();
+        let towers = |count| filled(Instance::strip(base), &vec![tower.clone(); count], Fixed);
         assert_eq!(searched(&towers(2), 0, 400_000).1, u64::MAX);
         assert_eq!(construct(&towers(3)), None);
     }

@@ -4,6 +4,7 @@
 //! exactly as it would be on its own, and the freer search starts from the better result.
 
 use super::{Effort, boxes};
+use crate::bounds::fast_bound;
 use crate::budget::Budget;
 use crate::{Instance, Packing, Rotation, ladder};
 
@@ -19,20 +20,28 @@ pub(super) fn improve(instance: &Instance, start: Packing, goal: u64, effort: &E
     let mut best = boxes::improve(instance, start, goal, &effort.share(FIRST_LOOK));
     if best.cost > goal
         && !effort.is_overdue()
-        && let Ok(base) = ladder::climb(&stiffer, &mut Budget::new(u64::MAX, effort.deadline))
-        && base.lower_bound < best.cost
+        && let Some(found) = beat(&stiffer, best.cost, goal, effort)
     {
-        // A goal only says when to stop, so a different one does not change the path of a search.
-        let goal = goal.max(base.lower_bound);
-        let effort = if effort.is_timed() {
-            effort.share(STIFFER_TIME)
-        } else {
-            *effort
-        };
-        let found = improve(&stiffer, base.packing, goal, &effort);
-        best = std::cmp::min_by_key(best, found, |packing| packing.cost);
+        best = found;
     }
     boxes::improve(instance, best, goal, &effort.rest(1.0 - FIRST_LOOK))
+}
+
+/// What a search of `stiffer` on its own would find, if that is cheaper than `cost`.
+fn beat(stiffer: &Instance, cost: u64, goal: u64, effort: &Effort) -> Option<Packing> {
+    let effort = if effort.is_timed() {
+        effort.share(STIFFER_TIME)
+    } else {
+        *effort
+    };
+    let mut budget = Budget::new(u64::MAX, effort.deadline);
+    let base = ladder::climb(stiffer, &mut budget).ok()?;
+    let bound = fast_bound(stiffer, base.cost(), &mut budget).max(base.lower_bound);
+    if bound >= cost {
+        return None;
+    }
+    // A goal only says when to stop, so a different one does not change the path of a search.
+    Some(improve(stiffer, base.packing, goal.max(bound), &effort)).filter(|found| found.cost < cost)
 }
 
 /// The instance with one step less freedom: from any way up to upright, and from there to fixed.
