@@ -242,6 +242,17 @@ impl Problem for BinProblem {
         self.ids.limit().is_some()
     }
 
+    #[inline]
+    fn refusal_leaves_traces(&self, _slot: Slot, is_evacuating: bool) -> bool {
+        self.ids.is_exhausted() && (is_evacuating || self.floor.has_surveys_due())
+    }
+
+    fn catch_up(&mut self) {
+        if self.ids.is_exhausted() {
+            self.survey();
+        }
+    }
+
     fn must_leave(&self, slot: Slot) -> bool {
         self.floor
             .bin_of(slot)

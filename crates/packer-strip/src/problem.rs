@@ -289,6 +289,18 @@ impl Problem for StripProblem {
         self.max_height.is_some()
     }
 
+    #[inline]
+    fn refusal_leaves_traces(&self, slot: Slot, is_evacuating: bool) -> bool {
+        let is_up_to_date = || {
+            self.pages_suit(slot)
+                && !self.floor.has_surveys_due()
+                && self.indexed_pages == self.pages_to(self.top())
+                && self.indexed_pages == self.pages_to(self.roof())
+        };
+        self.floor.boxes.tallest(slot) > self.roof() - self.top()
+            && (is_evacuating || !is_up_to_date())
+    }
+
     fn make_room(&self, slots: &[Slot], allowance: &mut Allowance) -> Option<Plan<BoxPlace>> {
         let last = self.pages_to(self.roof().min(self.top().saturating_add(self.page_height))) - 1;
         let summit = if last < 2 * PAGES_REARRANGED {

@@ -273,6 +273,11 @@ impl Problem for VectorProblem {
         self.ids.limit().is_some()
     }
 
+    #[inline]
+    fn refusal_leaves_traces(&self, _slot: Slot, is_evacuating: bool) -> bool {
+        is_evacuating && self.ids.is_exhausted()
+    }
+
     fn must_leave(&self, slot: Slot) -> bool {
         self.roster
             .bin_of(slot)

@@ -107,6 +107,17 @@ pub trait Problem: Clone {
         false
     }
 
+    /// Whether the search for the item's place may fail and yet leave a trace: in an index that it
+    /// brings up to date, or by ending an evacuation. The policy then keeps a copy to go back to.
+    #[doc(hidden)]
+    fn refusal_leaves_traces(&self, _slot: Slot, _is_evacuating: bool) -> bool {
+        false
+    }
+
+    /// Items have moved: a chance to do now what would make the next search need that copy.
+    #[doc(hidden)]
+    fn catch_up(&mut self) {}
+
     /// Whether the item lies in a bin that is being drained.
     #[doc(hidden)]
     fn must_leave(&self, _slot: Slot) -> bool {

@@ -17,6 +17,8 @@ use std::sync::Once;
 
 const CASES: u64 = 40;
 const SHRINK_STEPS: u32 = 2500;
+/// Only a failure is shrunk, so this clock decides no verdict.
+const SHRINK_MILLISECONDS: u32 = 3000;
 /// A failure shows this many of the calls that led to it.
 const CALLS_SHOWN: usize = 60;
 
@@ -118,6 +120,7 @@ fn conform(problem: Problem) {
         cases: setting("CONFORMANCE_CASES").unwrap_or(CASES) as u32,
         rng_seed: RngSeed::Fixed(setting("CONFORMANCE_SEED").unwrap_or(0) << 3 | problem as u64),
         max_shrink_iters: SHRINK_STEPS,
+        max_shrink_time: SHRINK_MILLISECONDS,
         failure_persistence: None,
         ..Config::default()
     });

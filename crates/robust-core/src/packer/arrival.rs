@@ -8,6 +8,22 @@ use crate::{Error, FlexibleOnline, Offline, Problem, Slot, Volume};
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     #[inline]
     pub(super) fn place_arrival(&mut self, slot: Slot, volume: Volume) -> Result<(), Error> {
+        let is_evacuating = self.repairs.evacuation.is_some();
+        let seeks_hole = !self.epoch.online || matches!(self.policy, Policy::Budget { .. });
+        if seeks_hole && self.problem.refusal_leaves_traces(slot, is_evacuating) {
+            return self.or_undo(|packer| packer.place_by_policy(slot, volume));
+        }
+        self.place_by_policy(slot, volume)
+    }
+
+    #[cold]
+    fn or_undo(&mut self, act: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+        let before = self.clone();
+        act(self).inspect_err(|_| *self = before)
+    }
+
+    #[inline]
+    fn place_by_policy(&mut self, slot: Slot, volume: Volume) -> Result<(), Error> {
         if !self.epoch.online {
             return self.place_freely(slot, volume);
         }
@@ -24,10 +40,10 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             return Ok(());
         }
         // The online algorithm has met the limit. Taking its space back cannot be undone.
-        let before = self.clone();
-        self.lapse();
-        self.place_freely(slot, volume)
-            .inspect_err(|_| *self = before)
+        self.or_undo(|packer| {
+            packer.lapse();
+            packer.place_freely(slot, volume)
+        })
     }
 
     /// Places the item wherever the problem likes, as long as the proof allows it.

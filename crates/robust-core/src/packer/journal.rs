@@ -116,6 +116,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let (mut peak_cost, mut moved_volume) = (cost, 0.0);
         if self.journal.moves > 0 {
             self.book_moves();
+            self.problem.catch_up();
             peak_cost = self.problem.peak(&self.journal.steps);
             moved_volume = self.journal.volume as f64 / self.problem.unit() as f64;
         }

@@ -140,19 +140,19 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Moves out more of the items that draining has left behind, as far as the cap allows.
     pub(super) fn continue_draining(&mut self) {
         while self.moves_left() > 0
-            && let Some(&id) = self.leaving.last()
+            && let Some(next) = self.leaving.iter().rposition(|&id| !self.is_pinned(id))
         {
+            let id = self.leaving.remove(next);
             if let Ok(slot) = self.table.slot(id)
                 && self.problem.must_leave(slot)
             {
                 self.abort_evacuation();
                 self.lapse();
-                if self.table.pinned.contains(&slot) || !self.move_out(vec![slot]) {
+                if !self.move_out(vec![slot]) {
                     // Let the others go first; this one is tried again after them.
-                    return self.leaving.rotate_right(1);
+                    return self.leaving.insert(0, id);
                 }
             }
-            self.leaving.pop();
         }
     }
 

@@ -76,6 +76,12 @@ impl BinIds {
             .filter(|bin| !self.drained.contains(bin))
     }
 
+    /// Whether the limit leaves no bin to open.
+    #[inline]
+    pub fn is_exhausted(&self) -> bool {
+        self.limit.is_some() && self.spare().next().is_none()
+    }
+
     /// Marks a bin as open, if it is not.
     pub fn open(&mut self, bin: u32) {
         if bin >= self.fresh {

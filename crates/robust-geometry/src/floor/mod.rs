@@ -206,6 +206,12 @@ impl Floor {
         }
     }
 
+    /// Whether [`survey`](Self::survey) has anything to do.
+    #[inline]
+    pub fn has_surveys_due(&self) -> bool {
+        !self.due.is_empty()
+    }
+
     /// Takes the cell's free space out of the index.
     #[inline]
     pub fn forget(&mut self, cell: u32) {
