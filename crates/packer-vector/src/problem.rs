@@ -67,6 +67,18 @@ impl VectorProblem {
             .unwrap_or(capacity)
     }
 
+    /// The room that the bin has once an unfinished evacuation gives up its places.
+    pub(crate) fn room_beside_items(&self, bin: u32) -> Amounts {
+        if !self.roster.is_held(bin) {
+            return Amounts::from_slice(self.room(bin));
+        }
+        let mut room = Amounts::from_slice(self.vectors.capacity());
+        for &slot in self.roster.items(bin) {
+            subtract(&mut room, self.vectors.size(slot));
+        }
+        room
+    }
+
     #[inline]
     pub(crate) fn takes_items(&self, bin: u32) -> bool {
         self.roster.is_in_use(bin) && self.ids.takes_items(bin) && self.emptying != Some(bin)

@@ -31,7 +31,7 @@ struct VectorYard<'a, Spare> {
 impl<Spare> VectorYard<'_, Spare> {
     fn stop(&mut self, bin: u32) -> &mut Stop {
         self.stops.entry(bin).or_insert_with(|| Stop {
-            room: Amounts::from_slice(self.problem.room(bin)),
+            room: self.problem.room_beside_items(bin),
             unasked: Vec::new(),
             asked: Vec::new(),
         })
@@ -127,4 +127,22 @@ pub(crate) fn route(
         }
     }
     order_moves(targets, &mut yard)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use robust_core::Problem;
+
+    #[test]
+    fn a_repack_is_not_hindered_by_the_places_that_an_evacuation_holds() {
+        let mut problem = VectorProblem::new(&[10], None).unwrap();
+        for slot in 0..3 {
+            problem.admit(slot, Amounts::from_slice(&[5])).unwrap();
+            problem.put(slot, &VectorPlace::new(slot));
+        }
+        problem.reserve(0, 1);
+        let targets = vec![(2, VectorPlace::new(1))];
+        assert_eq!(route(&problem, &targets), Some(targets));
+    }
 }
