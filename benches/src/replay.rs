@@ -1,0 +1,171 @@
+//! One driver that plays a trace to a packer, ours or a peer.
+
+use crate::{Event, Family, Trace};
+use robust_all::{BinPacker, ItemId, Stats, StripPacker, VectorPacker};
+
+/// Anything that can be played a trace.
+pub trait Subject {
+    /// What it calls an item.
+    type Handle: Copy;
+    /// Places an item.
+    fn insert(&mut self, size: &[u32]) -> Self::Handle;
+    /// Removes an item.
+    fn remove(&mut self, item: Self::Handle);
+    /// The number of bins in use, or the height.
+    fn cost(&self) -> u64;
+}
+
+/// How one of our packers is set up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Policy {
+    /// The budget policy with this factor.
+    Budget(f64),
+    /// The same, with a cap on the moves of one update.
+    Capped(f64, usize),
+    /// Listing 1 with this ε.
+    Phased(f64),
+}
+
+#[derive(Clone, Debug)]
+enum AnyPacker {
+    Bin(BinPacker<u32>),
+    Strip(StripPacker<u32>),
+    Vector(VectorPacker<u32>),
+}
+
+/// One of our packers.
+#[derive(Clone, Debug)]
+pub struct Ours {
+    packer: AnyPacker,
+    cost: u64,
+}
+
+macro_rules! with_packer {
+    ($any:expr, $packer:ident => $call:expr) => {
+        match $any {
+            AnyPacker::Bin($packer) => $call,
+            AnyPacker::Strip($packer) => $call,
+            AnyPacker::Vector($packer) => $call,
+        }
+    };
+}
+
+impl Ours {
+    /// The packer for a trace's container. It panics on whatever the packer refuses.
+    pub fn new(trace: &Trace, policy: Policy) -> Self {
+        macro_rules! build {
+            ($builder:expr) => {{
+                let builder = $builder;
+                let builder = match policy {
+                    Policy::Budget(factor) => builder.migration(factor),
+                    Policy::Capped(factor, moves) => builder.migration(factor).max_moves(moves),
+                    Policy::Phased(epsilon) => builder.epsilon(epsilon),
+                };
+                builder.build().expect("a valid container")
+            }};
+        }
+        let (capacity, cubes, rotation) = (&trace.capacity, trace.cubes, trace.rotation);
+        let packer = match trace.family {
+            Family::Bin => AnyPacker::Bin(build!(
+                BinPacker::builder(capacity).cubes(cubes).rotation(rotation)
+            )),
+            Family::Strip => AnyPacker::Strip(build!(
+                StripPacker::builder(capacity)
+                    .cubes(cubes)
+                    .rotation(rotation)
+            )),
+            Family::Vector => AnyPacker::Vector(build!(VectorPacker::builder(capacity))),
+        };
+        Ours { packer, cost: 0 }
+    }
+
+    /// The packer's own account.
+    pub fn stats(&self) -> Stats {
+        with_packer!(&self.packer, packer => packer.stats())
+    }
+}
+
+impl Subject for Ours {
+    type Handle = ItemId;
+
+    #[inline]
+    fn insert(&mut self, size: &[u32]) -> ItemId {
+        with_packer!(&mut self.packer, packer => {
+            let (id, update) = packer.insert(size).expect("an item that fits");
+            self.cost = std::hint::black_box(&update).cost();
+            id
+        })
+    }
+
+    #[inline]
+    fn remove(&mut self, item: ItemId) {
+        with_packer!(&mut self.packer, packer => self.cost = std::hint::black_box(&packer.remove(item).expect("a live item")).cost());
+    }
+
+    fn cost(&self) -> u64 {
+        self.cost
+    }
+}
+
+/// A subject part of the way through a trace.
+#[derive(Clone, Debug)]
+pub struct Player<'a, S: Subject> {
+    /// The packer.
+    pub subject: S,
+    trace: &'a Trace,
+    handles: Vec<Option<S::Handle>>,
+}
+
+impl<'a, S: Subject> Player<'a, S> {
+    /// At the start of the trace.
+    pub fn new(trace: &'a Trace, subject: S) -> Self {
+        Player {
+            subject,
+            trace,
+            handles: vec![None; trace.items()],
+        }
+    }
+
+    /// Plays the next events of the trace.
+    #[inline]
+    pub fn play(&mut self, events: &[Event]) {
+        for &event in events {
+            match event {
+                Event::Insert(item) => {
+                    self.handles[item as usize] = Some(self.subject.insert(self.trace.size(item)))
+                }
+                Event::Remove(item) => self
+                    .subject
+                    .remove(self.handles[item as usize].expect("an item that has arrived")),
+            }
+        }
+    }
+
+    /// Plays the whole trace, and returns the mean cost over the mean simple lower bound.
+    pub fn ratio(&mut self) -> f64 {
+        let mut costs = 0;
+        for event in &self.trace.events {
+            self.play(std::slice::from_ref(event));
+            costs += self.subject.cost();
+        }
+        costs as f64 / self.trace.simple_bounds().sum::<u64>() as f64
+    }
+}
+
+/// The quality of one run.
+#[derive(Clone, Copy, Debug)]
+pub struct Figures {
+    /// The mean cost over the mean simple lower bound.
+    pub ratio: f64,
+    /// The volume migrated for each unit that arrived or departed.
+    pub migration: f64,
+}
+
+/// Runs one of our packers on a whole trace.
+pub fn measure(trace: &Trace, policy: Policy) -> Figures {
+    let mut player = Player::new(trace, Ours::new(trace, policy));
+    Figures {
+        ratio: player.ratio(),
+        migration: player.subject.stats().migration_factor(),
+    }
+}
