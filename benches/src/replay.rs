@@ -141,14 +141,18 @@ impl<'a, S: Subject> Player<'a, S> {
         }
     }
 
+    /// Plays the next events, and returns the sum of the costs after each.
+    pub fn total_cost(&mut self, events: &[Event]) -> u64 {
+        let cost_after = |event| {
+            self.play(event);
+            self.subject.cost()
+        };
+        events.chunks(1).map(cost_after).sum()
+    }
+
     /// Plays the whole trace, and returns the mean cost over the mean simple lower bound.
     pub fn ratio(&mut self) -> f64 {
-        let mut costs = 0;
-        for event in &self.trace.events {
-            self.play(std::slice::from_ref(event));
-            costs += self.subject.cost();
-        }
-        costs as f64 / self.trace.simple_bounds().sum::<u64>() as f64
+        self.total_cost(&self.trace.events) as f64 / self.trace.simple_bounds().sum::<u64>() as f64
     }
 }
 

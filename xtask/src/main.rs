@@ -1,6 +1,8 @@
 //! Repository chores.
 
 mod bench_offline;
+mod bench_traces;
+mod ci;
 mod report;
 mod verify;
 mod verify_offline;
@@ -13,6 +15,8 @@ enum Task {
     /// Measure packing quality on a folder of data.
     #[command(subcommand)]
     Bench(Bench),
+    /// Run rustfmt, clippy and rustdoc, and use each packer from a crate outside the workspace.
+    Ci,
     /// Check the proved inequalities on seeded runs.
     Verify(verify::Args),
 }
@@ -21,11 +25,15 @@ enum Task {
 enum Bench {
     /// Pack the public benchmark instances, and compare with the best known values.
     Offline(bench_offline::Args),
+    /// Replay traces under both policies, and draw cost against migration.
+    Traces(bench_traces::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(Bench::Offline(args)) => bench_offline::run(&args),
+        Task::Bench(Bench::Traces(args)) => bench_traces::run(&args),
+        Task::Ci => ci::run(),
         Task::Verify(args) => verify::run(&args),
     }
 }

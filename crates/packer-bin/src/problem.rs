@@ -60,8 +60,11 @@ impl BinProblem {
 
     #[inline]
     pub(crate) fn survey(&mut self) {
-        self.floor
-            .survey(|floor, bin| floor.roster.is_in_use(bin) && self.ids.takes_items(bin));
+        self.floor.survey(|floor, bin| {
+            floor.roster.is_in_use(bin)
+                && self.ids.takes_items(bin)
+                && !self.emptying.contains(&bin)
+        });
     }
 
     #[inline]
@@ -139,6 +142,15 @@ impl Problem for BinProblem {
     }
 
     fn lift(&mut self, slot: Slot) {
+        if !self.emptying.is_empty()
+            && let Some(bin) = self
+                .floor
+                .bin_of(slot)
+                .filter(|bin| self.emptying.contains(bin))
+        {
+            // Merging the free space of a bin that is about to close would be wasted.
+            self.floor.forget(bin);
+        }
         if let Some(bin) = self.floor.lift(slot) {
             self.large -= u64::from(self.is_large(slot));
             self.close_if_unused(bin);
@@ -231,6 +243,7 @@ impl Problem for BinProblem {
     fn end_evacuation(&mut self) {
         for bin in self.emptying.drain(..) {
             self.floor.set_hidden(bin, false);
+            self.floor.request_survey(bin);
         }
     }
 

@@ -104,6 +104,10 @@ impl Persistent for BinProblem {
             is_open,
             &hints.emptying,
         )?;
+        require(
+            hints.emptying.iter().all(|&bin| bin < fresh),
+            "a bin is being emptied that was never opened",
+        )?;
         self.emptying = hints.emptying;
         self.ladder.cover(&self.floor.boxes);
         let mut online = BinOnline::new(self);

@@ -62,6 +62,7 @@ impl<T: Scalar> StripPackerBuilder<T> {
             self.shape,
             self.max_height.map(T::widen),
             T::max_value().widen(),
+            &self.settings,
         )?;
         let online = StripOnline::new(&problem);
         Ok(StripPacker {

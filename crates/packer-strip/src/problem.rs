@@ -2,7 +2,7 @@
 
 use offline_approx::{BoxLadder, Instance};
 use robust_core::support::{Inspect, align_bins, require};
-use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
+use robust_core::{Allowance, Error, Plan, Problem, Repair, Settings, Slot, Step, Volume};
 use robust_geometry::{
     BoxPlace, BoxSize, Boxes, Cuboid, Floor, Shape, Sides, lowest_fit, route_boxes,
 };
@@ -39,7 +39,12 @@ pub struct StripProblem {
 
 impl StripProblem {
     /// No boxes yet.
-    pub fn new(shape: Shape, max_height: Option<u64>, type_height: u64) -> Result<Self, Error> {
+    pub fn new(
+        shape: Shape,
+        max_height: Option<u64>,
+        type_height: u64,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
         if max_height == Some(0) {
             return Err(Error::ZeroSetting {
                 setting: "max_height",
@@ -51,7 +56,7 @@ impl StripProblem {
             boxes.shape().cubes,
         )?;
         Ok(StripProblem {
-            floor: Floor::new(boxes, Some(1), true),
+            floor: Floor::new(boxes, Some(1), settings.rarely_moves()),
             ladder,
             max_height,
             type_height,

@@ -10,7 +10,7 @@ const DEEP_SHARE: u64 = 3;
 /// The number of light pages that are tried in one round.
 const PAGES_TRIED: u32 = 2;
 /// Repacking a page must take in at least one part in this many of the volume that it moves.
-const LEAST_INTAKE: Volume = 24;
+const LEAST_INTAKE: Volume = 16;
 
 impl StripProblem {
     /// Moves the highest boxes into holes; failing that, makes holes by repacking a light page.

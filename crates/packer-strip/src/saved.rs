@@ -64,8 +64,8 @@ impl Persistent for StripProblem {
         }
     }
 
-    fn from_setup(setup: Setup, _settings: &Settings, _slots: usize) -> Result<Self, Error> {
-        StripProblem::new(setup.shape, setup.max_height, setup.type_height)
+    fn from_setup(setup: Setup, settings: &Settings, _slots: usize) -> Result<Self, Error> {
+        StripProblem::new(setup.shape, setup.max_height, setup.type_height, settings)
     }
 
     fn from_item((place, rotation): Self::Item) -> (BoxSize, BoxPlace) {

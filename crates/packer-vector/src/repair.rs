@@ -7,19 +7,16 @@ use robust_core::{Allowance, Plan, Problem, Repair, Slot};
 use smallvec::SmallVec;
 use std::collections::BinaryHeap;
 
-pub fn knob(i: usize) -> usize {
-    static K: std::sync::OnceLock<Vec<usize>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::var("KV")
-            .unwrap_or("8,8,8,6,100,4".into())
-            .split(',')
-            .map(|s| s.parse().unwrap())
-            .collect()
-    })[i]
-}
-
 /// The bins tried in one round.
-const BINS_PER_ROUND: u32 = 6;
+const BINS_PER_ROUND: u32 = 3;
+/// An ejection is looked for in this many of the lightest bins, and in this many at random. Many
+/// short attempts gain more than a few thorough ones.
+const LIGHT_PARTNERS: usize = 3;
+const RANDOM_PARTNERS: usize = 6;
+/// The ejections of one attempt: this many, and one for each item that needs a bin.
+const EJECTIONS: usize = 2;
+/// What is ejected may be at most this hard to place, relative to the item that ejects it.
+const EASING: f32 = 0.85;
 /// At the limit, ejections are tried in this many of the lightest bins.
 const PARTNERS_AT_LIMIT: usize = 256;
 /// The most items ejected from one bin to make room for one.
@@ -197,12 +194,12 @@ impl<'a> Shuffle<'a> {
             ejections = ejections.checked_sub(1)?;
             bins.clone_from(&self.relieved);
             partners(&mut bins);
-            let (mut to_beat, mut best) = (self.hardness(slot) * knob(4) as f32 / 100.0, None);
+            let (mut to_beat, mut best) = (self.hardness(slot) * EASING, None);
             for &bin in bins
                 .iter()
                 .filter(|&&bin| Some(bin) != self.source && self.problem.takes_items(bin))
             {
-                allowance.spend(1 + self.problem.roster.items(bin).len() / 8);
+                allowance.spend(1 + self.problem.roster.items(bin).len() / 4);
                 if fits(self.problem.vectors.size(slot), self.room(bin)) {
                     best = Some((bin, Ejected::new()));
                     break;
@@ -233,10 +230,10 @@ impl VectorProblem {
         level: u32,
         allowance: &mut Allowance,
     ) -> Repair<VectorPlace> {
-        let lightest = self
-            .roster
-            .sources(1 + knob(0), allowance, |bin| self.ids.takes_items(bin));
-        let Some((&source, light)) = lightest.split_first().filter(|_| level < knob(3) as u32)
+        let lightest = self.roster.sources(1 + LIGHT_PARTNERS, allowance, |bin| {
+            self.ids.takes_items(bin)
+        });
+        let Some((&source, light)) = lightest.split_first().filter(|_| level < BINS_PER_ROUND)
         else {
             self.roster.wake(1);
             return Repair::Exhausted;
@@ -263,13 +260,17 @@ impl VectorProblem {
         let (mut random, bins) = (fastrand::Rng::with_seed(seed), self.ids.fresh());
         let partners = |partners: &mut Vec<u32>| {
             partners.extend(light);
-            if bins as usize <= knob(1) {
+            if bins as usize <= RANDOM_PARTNERS {
                 partners.extend((0..bins).filter(|bin| !light.contains(bin)));
             } else {
-                partners.extend((0..knob(1)).map(|_| random.u32(..bins)));
+                partners.extend((0..RANDOM_PARTNERS).map(|_| random.u32(..bins)));
             }
         };
-        let plan = Shuffle::new(self, Some(source), &items).run(knob(2), partners, allowance);
+        let plan = Shuffle::new(self, Some(source), &items).run(
+            EJECTIONS + items.len(),
+            partners,
+            allowance,
+        );
         match plan.filter(|plan| allowance.covers(self, plan)) {
             Some(plan) => Repair::Plan(plan),
             None => {
@@ -305,7 +306,7 @@ impl VectorProblem {
         let ejections = if allowance.moves() == 0 {
             0
         } else {
-            knob(2) * slots.len()
+            4 * (EJECTIONS + slots.len())
         };
         shuffle.run(
             ejections,

@@ -82,8 +82,8 @@ pub trait Problem: Clone {
     /// Gives up a reserved place.
     fn cancel(&mut self, _slot: Slot, _place: &Self::Place) {}
 
-    /// Looks for moves that lower the cost. `level` counts the failures since the last success or
-    /// pause, and should select another or a larger attempt.
+    /// Looks for moves that lower the cost. `level` rises with each failure and falls with each
+    /// success, and should select another or a larger attempt.
     fn repair(&mut self, _level: u32, _allowance: &mut Allowance) -> Repair<Self::Place> {
         Repair::Exhausted
     }

@@ -1,7 +1,7 @@
 //! The boxes of a packer: their sizes and offsets, and the rules they must meet.
 
 use crate::overlap::first_clash;
-use crate::{Cuboid, Grid, MAX_DIMENSION, Rotation, Sides};
+use crate::{Cuboid, Grid, MAX_DIMENSION, Rotation, Sides, copied};
 use robust_core::support::{Placed, grown};
 use robust_core::{Clash, Error, MAX_VOLUME, Plan, Scalar, Slot, Volume};
 use std::hash::BuildHasher;
@@ -104,7 +104,10 @@ fn checked_volume(sides: &[u64]) -> Result<Volume, Error> {
 /// The volume of sides that have passed `checked_volume`.
 #[inline]
 fn volume(sides: &[u64]) -> Volume {
-    sides.iter().map(|&side| Volume::from(side)).product()
+    match *sides {
+        [width, height] => Volume::from(width) * Volume::from(height),
+        _ => sides.iter().map(|&side| Volume::from(side)).product(),
+    }
 }
 
 #[inline]
@@ -259,8 +262,10 @@ impl Boxes {
         *grown(&mut self.rotations, slot as usize) = rotation;
         self.coordinates
             .resize(self.rotations.len() * 2 * dimension, 0);
-        self.coordinates[(2 * slot as usize + 1) * dimension..][..dimension]
-            .copy_from_slice(&sides);
+        let size = &mut self.coordinates[(2 * slot as usize + 1) * dimension..];
+        size.iter_mut()
+            .zip(&sides)
+            .for_each(|(entry, &side)| *entry = side);
         Ok(())
     }
 
@@ -302,8 +307,8 @@ impl Boxes {
         let (at, size) = self.entry(slot);
         BoxPlace {
             bin,
-            at: Sides::from_slice(at),
-            size: Sides::from_slice(size),
+            at: copied(at),
+            size: copied(size),
         }
     }
 
@@ -373,7 +378,7 @@ impl Boxes {
 
     /// Boxes of equal kind can take each other's places.
     pub fn kind(&self, slot: Slot) -> (Sides, Rotation) {
-        let (mut sides, rotation) = (Sides::from_slice(self.entry(slot).1), self.rotation(slot));
+        let (mut sides, rotation) = (copied(self.entry(slot).1), self.rotation(slot));
         sides[..rotation.free_axes(self.dimension())].sort_unstable();
         (sides, rotation)
     }
@@ -383,7 +388,7 @@ impl Boxes {
     pub fn place_at(&self, slot: Slot, bin: u32, footprint: &Cuboid) -> BoxPlace {
         let mut place = BoxPlace {
             bin,
-            at: Sides::from_slice(&footprint.lo),
+            at: copied(&footprint.lo),
             size: footprint.sides(),
         };
         if !self.grid().is_plain() {
@@ -398,7 +403,7 @@ impl Boxes {
 
     /// The box's sides in the order that gives these cells. Rounding is monotone, so ranks match.
     fn turned_like(&self, slot: Slot, cells: &[u64]) -> Sides {
-        let mut size = Sides::from_slice(self.entry(slot).1);
+        let mut size = copied(self.entry(slot).1);
         if *self.grid_sides(slot) != *cells {
             let mut axes: Vec<usize> = (0..self.rotation(slot).free_axes(cells.len())).collect();
             axes.sort_by_key(|&axis| cells[axis]);

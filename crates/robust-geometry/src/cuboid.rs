@@ -1,9 +1,9 @@
 //! Axis-parallel boxes, with the dimension chosen at run time.
 
-use crate::Sides;
+use crate::{Sides, copied, per_axis};
 
 /// The points from `lo` up to, but without, `hi`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Cuboid {
     /// The corner nearest the origin.
@@ -12,17 +12,23 @@ pub struct Cuboid {
     pub hi: Sides,
 }
 
+impl Clone for Cuboid {
+    #[inline]
+    fn clone(&self) -> Self {
+        Cuboid {
+            lo: copied(&self.lo),
+            hi: copied(&self.hi),
+        }
+    }
+}
+
 impl Cuboid {
     /// The box with these sides at `lo`. A corner past `u64::MAX` is cut off there.
     #[inline]
     pub fn new(lo: &[u64], sides: &[u64]) -> Self {
-        let mut hi = Sides::from_slice(lo);
-        hi.iter_mut()
-            .zip(sides)
-            .for_each(|(hi, side)| *hi = hi.saturating_add(*side));
         Cuboid {
-            lo: Sides::from_slice(lo),
-            hi,
+            lo: copied(lo),
+            hi: per_axis(lo.len(), |axis| lo[axis].saturating_add(sides[axis])),
         }
     }
 
@@ -43,12 +49,8 @@ impl Cuboid {
     /// The length on each axis.
     #[inline]
     pub fn sides(&self) -> Sides {
-        let mut sides = Sides::from_slice(&self.hi);
-        sides
-            .iter_mut()
-            .zip(&self.lo)
-            .for_each(|(side, lo)| *side -= lo);
-        sides
+        let (lo, hi) = (&self.lo[..], &self.hi[..]);
+        per_axis(lo.len(), |axis| hi[axis] - lo[axis])
     }
 
     /// The start on the last axis.

@@ -1,6 +1,6 @@
 //! What the public faces of the box packers have in common, written once.
 
-use crate::{BoxPlace, BoxSize, Rotation, Sides};
+use crate::{BoxPlace, BoxSize, Rotation, Sides, per_axis};
 use robust_core::Scalar;
 use smallvec::SmallVec;
 
@@ -13,9 +13,7 @@ pub struct Corner<T> {
 
 #[inline]
 fn widened<T: Scalar>(values: &[T]) -> Sides {
-    let mut wide = Sides::new();
-    values.iter().for_each(|value| wide.push(value.widen()));
-    wide
+    per_axis(values.len(), |axis| values[axis].widen())
 }
 
 #[inline]

@@ -1,6 +1,6 @@
 //! Padding and alignment, as a change of units.
 
-use crate::{Cuboid, Sides};
+use crate::{Cuboid, Sides, copied};
 use robust_core::Error;
 
 /// Converts between the user's units and cells of `alignment` units. An item's *footprint* is the
@@ -55,7 +55,7 @@ impl Grid {
     /// The cells of each side.
     #[inline]
     pub fn sides(self, size: &[u64]) -> Sides {
-        let mut sides = Sides::from_slice(size);
+        let mut sides = copied(size);
         if !self.is_plain() {
             sides.iter_mut().for_each(|side| *side = self.cells(*side));
         }

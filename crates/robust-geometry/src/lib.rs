@@ -42,3 +42,19 @@ const ORIENTATIONS_TRIED: usize = 24;
 /// One number for each axis of a box.
 #[doc(hidden)]
 pub type Sides = smallvec::SmallVec<[u64; 3]>;
+
+/// `value` for each axis. Up to three are built in registers, which is several times faster than
+/// copying a slice of unknown length.
+#[inline(always)]
+fn per_axis(dimension: usize, value: impl Fn(usize) -> u64) -> Sides {
+    match dimension {
+        2 => Sides::from_buf_and_len([value(0), value(1), 0], 2),
+        3 => Sides::from_buf([value(0), value(1), value(2)]),
+        _ => (0..dimension).map(value).collect(),
+    }
+}
+
+#[inline(always)]
+fn copied(values: &[u64]) -> Sides {
+    per_axis(values.len(), |axis| values[axis])
+}

@@ -1,6 +1,6 @@
 //! Which ways a box may be turned.
 
-use crate::Sides;
+use crate::{Sides, copied};
 
 /// Which quarter turns a box may take.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,7 +32,7 @@ impl Rotation {
     #[doc(hidden)]
     pub fn orientations(self, sides: &[u64]) -> impl Iterator<Item = Sides> + use<> {
         let free = self.free_axes(sides.len());
-        let first = Sides::from_slice(sides);
+        let first = copied(sides);
         std::iter::successors(Some(first.clone()), move |last| {
             let mut next = last.clone();
             permute_cyclically(&mut next[..free]);
@@ -45,7 +45,7 @@ impl Rotation {
     #[doc(hidden)]
     pub fn fit(self, sides: &[u64], room: &[u64]) -> Option<Sides> {
         let fits = |sides: &[u64]| sides.iter().zip(room).all(|(side, room)| side <= room);
-        let mut turned = Sides::from_slice(sides);
+        let mut turned = copied(sides);
         if fits(sides) {
             return Some(turned);
         }
@@ -64,7 +64,7 @@ impl Rotation {
     #[doc(hidden)]
     pub fn permits(self, sides: &[u64], placed: &[u64]) -> bool {
         let canonical = |sides: &[u64]| {
-            let mut sorted = Sides::from_slice(sides);
+            let mut sorted = copied(sides);
             sorted[..self.free_axes(sides.len())].sort_unstable();
             sorted
         };

@@ -177,7 +177,7 @@ impl Parts for StripProblem {
     type Offline = StripOffline;
 
     fn parts(spec: &Spec) -> Result<(Self, StripOnline), Error> {
-        let problem = StripProblem::new(shape(spec), None, u64::MAX)?;
+        let problem = StripProblem::new(shape(spec), None, u64::MAX, &Settings::default())?;
         let online = StripOnline::new(&problem);
         Ok((problem, online))
     }

@@ -44,7 +44,7 @@ pub(super) struct Evacuation<Place> {
 pub(super) struct Repairs<Place> {
     /// Search paid for and not yet used; negative while in debt.
     pub(super) work: i64,
-    /// The failures of this round. A round ends with a success or a pause.
+    /// The next attempt: one higher after a failure, and lower after a success.
     level: u32,
     /// Events to wait, and the length of that wait, which doubles with each fruitless round.
     pause: u32,
@@ -131,8 +131,13 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             {
                 return;
             }
+            if self.repairs.pause > 0 {
+                // Much has changed, so something cheaper may work again.
+                self.repairs.level = self.repairs.level.saturating_sub(1);
+                self.repairs.pause = 0;
+            }
             match self.attempt(means(self), Pace::Steady) {
-                Outcome::Gained => (self.repairs.pause, self.repairs.last_pause) = (0, 0),
+                Outcome::Gained => self.repairs.last_pause = 0,
                 Outcome::Failed => {}
                 Outcome::Unfinished => return,
                 Outcome::RoundOver { exhausted } => {
@@ -215,9 +220,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         match outcome {
             Outcome::Gained => {
                 count(&mut self.ledger.repairs);
-                self.repairs.level = 0;
+                // What worked last will probably work next, but something smaller may do.
+                self.repairs.level = self.repairs.level.saturating_sub(2);
             }
             Outcome::Failed => self.repairs.level = self.repairs.level.saturating_add(1),
+            // The levels below have failed, so it is better to save up for this one.
+            Outcome::RoundOver { exhausted: false } if pace == Pace::Steady => {}
             Outcome::RoundOver { .. } => self.repairs.level = 0,
             Outcome::Unfinished => {}
         }

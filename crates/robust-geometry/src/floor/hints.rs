@@ -12,6 +12,7 @@ use robust_core::{Error, Plan, Slot, Volume};
 pub struct FloorHints {
     seen: Seen,
     surveyed: Vec<u32>,
+    tiering: (u32, u32),
     /// With its cell, and in that cell's coordinates.
     free: Vec<(u32, Cuboid)>,
     resting: Vec<u32>,
@@ -39,6 +40,7 @@ impl Floor {
         FloorHints {
             seen: self.boxes.seen(),
             surveyed: self.surveyed().collect(),
+            tiering: self.space.tiering(),
             free: self.space.all_boxes(),
             resting: self.roster.resting(),
         }
@@ -95,6 +97,11 @@ impl Floor {
         }
         self.check_tiling(&hints.free, taken)?;
 
+        require(
+            hints.tiering.0 as usize <= self.surveys.len(),
+            "the index has more bins than the packing",
+        )?;
+        self.space.set_tiering(hints.tiering);
         hidden.iter().for_each(|&cell| self.set_hidden(cell, true));
         hints
             .free

@@ -11,16 +11,11 @@ const PROBES: usize = 8;
 /// A hole twice as large counts like this share of wasted space.
 const COST_PER_DOUBLING: f32 = 0.1;
 
-pub fn knob(i: usize) -> usize {
-    static K: std::sync::OnceLock<Vec<usize>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::var("KN")
-            .unwrap_or("2,2,8,6,8".into())
-            .split(',')
-            .map(|s| s.parse().unwrap())
-            .collect()
-    })[i]
-}
+/// A search looks at this many fitting entries of a class, fitting classes of a line, and so on.
+const FITS_PER_CLASS: usize = 2;
+const CLASSES_PER_LINE: usize = 2;
+const LINES_PER_PLANE: usize = 8;
+const PLANES: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry<C, const D: usize> {
@@ -145,14 +140,14 @@ impl<C: Scalar, const D: usize, Accept: Fn(&Entry<C, D>) -> bool> Query<C, D, Ac
     /// Returns whether any hole of the line fits.
     #[inline]
     fn search_line(&mut self, line: &Line<Entry<C, D>>, first: usize, least: f32) -> bool {
-        let mut classes_left = knob(1);
+        let mut classes_left = CLASSES_PER_LINE;
         for class in set_bits(line.filled, first) {
             if classes_left == 0 || least + self.scale.least_misfit(0, class - first) >= self.misfit
             {
                 break;
             }
-            let mut fits_left = knob(0);
-            for entry in line.lists[class].iter().rev().take(knob(4)) {
+            let mut fits_left = FITS_PER_CLASS;
+            for entry in line.lists[class].iter().rev().take(PROBES) {
                 if (0..D).fold(true, |fits, axis| {
                     fits & (entry.sides[axis] >= self.sides[axis])
                 }) && (self.accept)(entry)
@@ -167,15 +162,15 @@ impl<C: Scalar, const D: usize, Accept: Fn(&Entry<C, D>) -> bool> Query<C, D, Ac
                     }
                 }
             }
-            classes_left -= usize::from(fits_left < knob(0));
+            classes_left -= usize::from(fits_left < FITS_PER_CLASS);
         }
-        classes_left < knob(1)
+        classes_left < CLASSES_PER_LINE
     }
 
     /// Returns whether any hole of the plane fits.
     #[inline]
     fn search_plane(&mut self, plane: &Plane<Entry<C, D>>, first: [usize; 3], least: f32) -> bool {
-        let mut lines_left = knob(2);
+        let mut lines_left = LINES_PER_PLANE;
         let too_short = i8x16::splat(first[0] as i8 - 1);
         for chunk in first[1] / 16..plane.lines.len().div_ceil(16) {
             let mut reaching = i8x16::from_array(plane.reach[chunk])
@@ -187,12 +182,12 @@ impl<C: Scalar, const D: usize, Accept: Fn(&Entry<C, D>) -> bool> Query<C, D, Ac
                 reaching &= reaching - 1;
                 let least = least + self.scale.least_misfit(1, line - first[1]);
                 if lines_left == 0 || least >= self.misfit {
-                    return lines_left < knob(2);
+                    return lines_left < LINES_PER_PLANE;
                 }
                 lines_left -= usize::from(self.search_line(&plane.lines[line], first[0], least));
             }
         }
-        lines_left < knob(2)
+        lines_left < LINES_PER_PLANE
     }
 }
 
@@ -201,7 +196,7 @@ impl<C: Scalar, const D: usize> Classes<C, D> {
     #[inline]
     pub(super) fn search(&self, query: &mut Query<C, D, impl Fn(&Entry<C, D>) -> bool>) {
         let first = query.scale.classes(&query.sides);
-        let mut planes_left = knob(3);
+        let mut planes_left = PLANES;
         for plane in set_bits(self.filled, first[2]) {
             let least = query.scale.least_misfit(2, plane - first[2]);
             if planes_left == 0 || least >= query.misfit {
@@ -239,6 +234,10 @@ impl<C: Scalar, const D: usize> Classes<C, D> {
             self.filled &= !(u128::from(plane.filled == 0) << z);
         }
         list.get(position as usize).copied()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.filled == 0
     }
 
     /// Every entry, in an order that filing them again reproduces.

@@ -4,18 +4,16 @@ use super::Roof;
 use super::cell::Cell;
 use super::classes::{Classes, Entry, Query, Scale, misfit};
 use super::rect::{Rect, padded};
+use super::tiers::Tiering;
 use crate::{Cuboid, ORIENTATIONS_TRIED, Rotation};
 use robust_core::Scalar;
-use robust_core::support::{grown, log_class};
-
-/// The smallest tiers have this many cells; from the fifth on, they double every second tier.
-const CELLS_PER_TIER: u32 = 8;
+use robust_core::support::grown;
 
 #[derive(Clone, Debug)]
 pub(super) struct Index<C, const D: usize> {
     dimension: usize,
     scale: Scale,
-    is_tiered: bool,
+    tiering: Tiering,
     cells: Vec<Cell<C, D>>,
     tiers: Vec<Classes<C, D>>,
     /// Pieces waiting to be merged; empty between calls.
@@ -27,7 +25,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         Index {
             dimension: cell.len(),
             scale: Scale::new(cell),
-            is_tiered,
+            tiering: Tiering::new(cell, is_tiered),
             cells: Vec::new(),
             tiers: Vec::new(),
             loose: Vec::new(),
@@ -35,35 +33,63 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     }
 
     #[inline]
-    fn tier(&mut self, cell: u32) -> &mut Classes<C, D> {
-        let tier = if self.is_tiered {
-            log_class((cell / CELLS_PER_TIER).into(), 1)
-        } else {
-            0
-        };
-        grown(&mut self.tiers, tier)
+    fn tier(&self, cell: u32, rect: &Rect<C, D>) -> usize {
+        self.tiering.tier(cell, rect.lo[self.dimension - 1].widen())
     }
 
     #[inline]
     fn list(&mut self, cell: u32, node: u32) {
-        let sides = self.cells[cell as usize].nodes[node as usize].rect.sides();
-        let classes = self.scale.classes(&sides);
-        self.cells[cell as usize].nodes[node as usize].position =
-            self.tier(cell).insert(classes, Entry { sides, cell, node });
+        let rect = self.cells[cell as usize].nodes[node as usize].rect;
+        let (sides, tier) = (rect.sides(), self.tier(cell, &rect));
+        let position = grown(&mut self.tiers, tier)
+            .insert(self.scale.classes(&sides), Entry { sides, cell, node });
+        self.cells[cell as usize].nodes[node as usize].position = position;
     }
 
     #[inline]
     fn unlist(&mut self, cell: u32, node: u32) {
         let node = &self.cells[cell as usize].nodes[node as usize];
-        let (classes, position) = (self.scale.classes(&node.rect.sides()), node.position);
-        if let Some(shifted) = self.tier(cell).remove(classes, position) {
+        let (tier, position) = (self.tier(cell, &node.rect), node.position);
+        if let Some(shifted) =
+            self.tiers[tier].remove(self.scale.classes(&node.rect.sides()), position)
+        {
             self.cells[shifted.cell as usize].nodes[shifted.node as usize].position = position;
         }
     }
 
+    /// The cell, after making the tiers reach it.
+    #[inline]
+    fn cell(&mut self, cell: u32) -> &mut Cell<C, D> {
+        if self.cells.len() <= cell as usize {
+            self.cells.resize_with(cell as usize + 1, Cell::default);
+            self.retier();
+        }
+        &mut self.cells[cell as usize]
+    }
+
+    fn retier(&mut self) {
+        if self.tiering.adapt(self.cells.len()) {
+            let tiers = std::mem::take(&mut self.tiers);
+            tiers
+                .iter()
+                .flat_map(Classes::entries)
+                .for_each(|entry| self.list(entry.cell, entry.node));
+        }
+    }
+
+    pub(super) fn tiering(&self) -> (u32, u32) {
+        (self.cells.len() as u32, self.tiering.width_log())
+    }
+
+    pub(super) fn set_tiering(&mut self, cells: u32, width_log: u32) {
+        self.cells.resize_with(cells as usize, Cell::default);
+        self.tiering.set_width_log(width_log);
+        self.retier();
+    }
+
     #[inline]
     fn insert(&mut self, cell: u32, rect: Rect<C, D>) {
-        let entry = grown(&mut self.cells, cell as usize);
+        let entry = self.cell(cell);
         let node = entry.insert(rect);
         if !entry.hidden {
             self.list(cell, node);
@@ -134,15 +160,19 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         rotation: Rotation,
         roof: Option<Roof>,
     ) -> Option<(u32, Cuboid)> {
-        let (_, hole, sides) = self.tiers.iter().find_map(|tier| {
-            if rotation == Rotation::Fixed {
-                return self.search(tier, padded(sides, 1), roof, f32::INFINITY);
-            }
-            Self::turns(sides, rotation).fold(None, |best, sides| {
-                let to_beat = best.map_or(f32::INFINITY, |(misfit, _, _)| misfit);
-                self.search(tier, sides, roof, to_beat).or(best)
-            })
-        })?;
+        let (_, hole, sides) =
+            self.tiers
+                .iter()
+                .filter(|tier| !tier.is_empty())
+                .find_map(|tier| {
+                    if rotation == Rotation::Fixed {
+                        return self.search(tier, padded(sides, 1), roof, f32::INFINITY);
+                    }
+                    Self::turns(sides, rotation).fold(None, |best, sides| {
+                        let to_beat = best.map_or(f32::INFINITY, |(misfit, _, _)| misfit);
+                        self.search(tier, sides, roof, to_beat).or(best)
+                    })
+                })?;
         let rect = self.remove(hole.cell, hole.node);
         Some((hole.cell, self.take_corner(hole.cell, rect, sides)))
     }
@@ -165,7 +195,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     pub(super) fn release(&mut self, cell: u32, freed: &Cuboid) {
         let mut rect = Rect::of(freed);
         loop {
-            while let Some(merge) = grown(&mut self.cells, cell as usize).best_merge(&rect) {
+            while let Some(merge) = self.cell(cell).best_merge(&rect) {
                 self.remove(cell, merge.node);
                 self.loose.extend(merge.rest);
                 rect = merge.joint;
@@ -182,7 +212,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
 
     pub(super) fn carve(&mut self, cell: u32, taken: &Cuboid) {
         let rect = Rect::of(taken);
-        let touched = grown(&mut self.cells, cell as usize).sorted(|free| free.overlaps(&rect));
+        let touched = self.cell(cell).sorted(|free| free.overlaps(&rect));
         let removed: Vec<_> = touched
             .into_iter()
             .map(|node| self.remove(cell, node))
@@ -195,7 +225,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     }
 
     pub(super) fn set_hidden(&mut self, cell: u32, hidden: bool) {
-        let entry = grown(&mut self.cells, cell as usize);
+        let entry = self.cell(cell);
         if std::mem::replace(&mut entry.hidden, hidden) != hidden {
             for node in entry.sorted(|_| true) {
                 if hidden {
@@ -210,6 +240,12 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     pub(super) fn clear(&mut self, cell: u32) {
         self.set_hidden(cell, true);
         self.cells[cell as usize] = Cell::default();
+        while self
+            .cells
+            .pop_if(|last| last.nodes.is_empty() && !last.hidden)
+            .is_some()
+        {}
+        self.retier();
     }
 
     pub(super) fn count(&self, cell: u32) -> usize {

@@ -9,6 +9,7 @@ mod cell;
 mod classes;
 mod index;
 mod rect;
+mod tiers;
 
 use crate::{Cuboid, MAX_DIMENSION, Rotation};
 use index::Index;
@@ -100,6 +101,16 @@ impl Space {
     /// Forgets the cell's free space, and that it was hidden.
     pub(crate) fn clear(&mut self, cell: u32) {
         with_index!(&mut self.0, index => index.clear(cell));
+    }
+
+    /// The number of cells that the tiers are laid out for, and their width.
+    pub(crate) fn tiering(&self) -> (u32, u32) {
+        with_index!(&self.0, index => index.tiering())
+    }
+
+    /// Installs what [`tiering`](Self::tiering) returned, in an empty index.
+    pub(crate) fn set_tiering(&mut self, (cells, width_log): (u32, u32)) {
+        with_index!(&mut self.0, index => index.set_tiering(cells, width_log));
     }
 
     /// The number of free boxes in the cell.

@@ -1,6 +1,6 @@
 //! Boxes of a fixed dimension, for the hot paths of the free-space index.
 
-use crate::{Cuboid, Sides};
+use crate::{Cuboid, per_axis};
 use robust_core::Scalar;
 use std::array::from_fn;
 
@@ -27,7 +27,8 @@ impl<C: Scalar, const D: usize> Rect<C, D> {
 
     #[inline]
     pub(super) fn to_cuboid(self, dimension: usize) -> Cuboid {
-        let widen = |corner: [C; D]| Sides::from_slice(&corner.map(C::widen)[..dimension]);
+        let widen =
+            |corner: [C; D]| per_axis(dimension, |axis| corner.get(axis).map_or(0, |c| c.widen()));
         Cuboid {
             lo: widen(self.lo),
             hi: widen(self.hi),

@@ -1,0 +1,182 @@
+//! How time grows with the number of items, the peak memory, and the slowest events.
+//!
+//! `cargo bench -p benches --bench scale -- [growth] [memory] [latency]`. These measure whole runs
+//! and distributions, which criterion's repeated samples do not suit.
+
+use benches::generated::{self, Sizes};
+use benches::{Family, Ours, Player, Policy, Subject, Trace};
+use peak_alloc::PeakAlloc;
+use robust_all::Rotation;
+use std::time::Instant;
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+/// The eight problems, each without events yet.
+fn problems() -> Vec<(Trace, Sizes)> {
+    let turning = |mut trace: Trace| {
+        (trace.name, trace.rotation) = (format!("{}, rotations", trace.name), Rotation::Any);
+        trace
+    };
+    let of_cubes = |mut trace: Trace| {
+        trace.cubes = true;
+        trace
+    };
+    let (strip, bin) = (
+        Trace::new("2-D strip", Family::Strip, &[512]),
+        Trace::new("2-D bin", Family::Bin, &[512, 512]),
+    );
+    vec![
+        (strip.clone(), generated::glyphs),
+        (turning(strip), generated::glyphs),
+        (bin, generated::glyphs),
+        (
+            Trace::new("3-D bin", Family::Bin, &[1200, 800, 2000]),
+            generated::parcels,
+        ),
+        (
+            of_cubes(Trace::new("hypercube bin", Family::Bin, &[1000; 3])),
+            generated::cubes,
+        ),
+        (
+            Trace::new("3-D strip", Family::Strip, &[1200, 800]),
+            generated::parcels,
+        ),
+        (
+            of_cubes(Trace::new("hypercube strip", Family::Strip, &[1000; 2])),
+            generated::cubes,
+        ),
+        (
+            Trace::new("vector", Family::Vector, &[1000; 3]),
+            generated::machines,
+        ),
+    ]
+}
+
+/// Nanoseconds for each event of steady churn among `live` items.
+fn churn_time(empty: &Trace, sizes: Sizes, policy: Policy, live: usize) -> f64 {
+    let trace = generated::steady(empty.clone(), sizes, live, 2 * live);
+    let mut player = Player::new(&trace, Ours::new(&trace, policy));
+    let mut events = trace.events.chunks(1);
+    // Listing 1 is timed over one whole phase, so that exactly one repack is included.
+    let mut play = |player: &mut Player<Ours>, count: usize, to_repack: bool| {
+        let repacks = player.subject.stats().repacks;
+        let mut played = events
+            .by_ref()
+            .take(count)
+            .map(|event| player.play(event))
+            .count();
+        while to_repack
+            && player.subject.stats().repacks == repacks
+            && let Some(event) = events.next()
+        {
+            player.play(event);
+            played += 1;
+        }
+        played
+    };
+    let is_phased = matches!(policy, Policy::Phased(_));
+    play(&mut player, live, false);
+    play(&mut player, if is_phased { 0 } else { live / 2 }, is_phased);
+    let clock = Instant::now();
+    let played = play(&mut player, if is_phased { 0 } else { live / 2 }, is_phased);
+    clock.elapsed().as_nanos() as f64 / played as f64
+}
+
+fn growth() {
+    println!(
+        "\n| problem | policy | ns an event at 10^5 | at 10^6 | growth |\n{}|",
+        "| --- ".repeat(5)
+    );
+    for (empty, sizes) in problems() {
+        for (name, policy) in [
+            ("m = 1", Policy::Budget(1.0)),
+            ("ε = 0.5", Policy::Phased(0.5)),
+        ] {
+            let [small, large] =
+                [100_000, 1_000_000].map(|live| churn_time(&empty, sizes, policy, live));
+            println!(
+                "| {} | {name} | {small:.0} | {large:.0} | {:.2} |",
+                empty.name,
+                large / small
+            );
+        }
+    }
+}
+
+fn memory() {
+    const LIVE: usize = 10_000_000;
+    println!("\n| problem, m = 1 | peak heap bytes for each of 10^7 items |\n| --- | --- |");
+    for (empty, sizes) in problems()
+        .into_iter()
+        .filter(|(trace, _)| ["2-D strip", "2-D bin", "vector"].contains(&trace.name.as_str()))
+    {
+        let trace = generated::steady(empty, sizes, LIVE, LIVE / 5);
+        let mut player = Player::new(&trace, Ours::new(&trace, Policy::Budget(1.0)));
+        HEAP.reset_peak_usage();
+        let before = HEAP.current_usage();
+        player.play(&trace.events);
+        println!(
+            "| {} | {:.0} |",
+            trace.name,
+            (HEAP.peak_usage() - before) as f64 / LIVE as f64
+        );
+    }
+}
+
+fn latency() -> anyhow::Result<()> {
+    const CAP: usize = 4;
+    let mut traces = match std::env::var_os("TRACES") {
+        Some(folder) => Trace::read_folder(folder.as_ref())?,
+        None => generated::hard(),
+    };
+    let recorded_boxes = traces
+        .iter()
+        .filter(|trace| trace.family == Family::Bin && std::env::var_os("TRACES").is_some());
+    traces.extend(recorded_boxes.map(Trace::as_strip).collect::<Vec<_>>());
+    println!(
+        "\n| trace, m = 1, at most {CAP} moves | median ns | 99.9th percentile | ratio | cost over bound |\n{}|",
+        "| --- ".repeat(5)
+    );
+    for trace in &traces {
+        // Runs are identical, so an event's least time over a few is free of interruptions.
+        let (mut times, mut costs) = (vec![u128::MAX; trace.events.len()], 0);
+        for _ in 0..3 {
+            let mut player = Player::new(trace, Ours::new(trace, Policy::Capped(1.0, CAP)));
+            costs = 0;
+            for (event, time) in trace.events.chunks(1).zip(&mut times) {
+                let clock = Instant::now();
+                player.play(event);
+                *time = clock.elapsed().as_nanos().min(*time);
+                costs += player.subject.cost();
+            }
+        }
+        times.sort_unstable();
+        let (median, slow) = (times[times.len() / 2], times[times.len() * 999 / 1000]);
+        let quality = costs as f64 / trace.simple_bounds().sum::<u64>() as f64;
+        println!(
+            "| {} | {median} | {slow} | {:.0} | {quality:.3} |",
+            trace.name,
+            slow as f64 / median as f64
+        );
+    }
+    Ok(())
+}
+
+fn main() -> anyhow::Result<()> {
+    let parts: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    if is_wanted("latency") {
+        latency()?;
+    }
+    if is_wanted("growth") {
+        growth();
+    }
+    if is_wanted("memory") {
+        memory();
+    }
+    Ok(())
+}

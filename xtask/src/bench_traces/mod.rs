@@ -1,0 +1,202 @@
+//! `cargo xtask bench traces`: packing quality against migration, on recorded and generated traces.
+
+mod chart;
+
+use anyhow::Context;
+use rayon::prelude::*;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use workloads::{Family, Figures, Player, Policy, Rule, Scanner, Trace, generated, measure};
+
+/// The budgets of the curve; the table shows those of `TABLE_BUDGETS`.
+const BUDGETS: [f64; 7] = [0.0, 0.03, 0.06, 0.125, 0.25, 0.5, 1.0];
+const TABLE_BUDGETS: [f64; 3] = [0.0, 0.25, 1.0];
+const EPSILONS: [f64; 3] = [0.5, 0.25, 0.1];
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A folder with `index.csv` (file, problem, capacity), the traces that it lists and perhaps
+    /// `baselines.csv` (file, baseline, ratio). Its subfolder `traces` is used if it has one.
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Also run the generated traces. Without `--data`, only they are run.
+    #[arg(long)]
+    generated: bool,
+    /// Only the traces whose name contains this.
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+    /// Where to draw cost against migration.
+    #[arg(long, value_name = "OUT.svg", default_value = "target/traces.svg")]
+    chart: PathBuf,
+}
+
+/// Every run on one trace.
+struct Curves {
+    name: String,
+    /// The best packer without migration that is not ours, and its ratio.
+    baseline: Option<(String, f64)>,
+    budget: Vec<Figures>,
+    phased: Vec<Figures>,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let (mut traces, mut baselines) = (Vec::new(), HashMap::new());
+    if let Some(data) = &args.data {
+        let folder = Some(data.join("traces"))
+            .filter(|folder| folder.is_dir())
+            .unwrap_or(data.clone());
+        traces = Trace::read_folder(&folder)?;
+        let has_base = |trace: &&Trace| trace.family == Family::Bin && trace.dimension() > 1;
+        traces.extend(
+            traces
+                .iter()
+                .filter(has_base)
+                .map(Trace::as_strip)
+                .collect::<Vec<_>>(),
+        );
+        baselines = read_baselines(&folder.join("baselines.csv"))?;
+    }
+    if args.generated || args.data.is_none() {
+        traces.extend(generated::hard());
+    }
+    traces.retain(|trace| {
+        args.only
+            .as_ref()
+            .is_none_or(|text| trace.name.contains(text))
+    });
+    anyhow::ensure!(!traces.is_empty(), "no trace is selected");
+
+    let curves: Vec<Curves> = traces
+        .par_iter()
+        .map(|trace| Curves::measure(trace, baselines.get(&trace.name)))
+        .collect();
+    print_table(&curves);
+    std::fs::create_dir_all(args.chart.parent().unwrap_or(Path::new(".")))?;
+    svg::save(&args.chart, &chart::draw(&curves))
+        .with_context(|| format!("writing {}", args.chart.display()))?;
+    println!("\nThe chart is in {}.", args.chart.display());
+    Ok(())
+}
+
+/// The best baseline of each trace.
+fn read_baselines(path: &Path) -> anyhow::Result<HashMap<String, (String, f64)>> {
+    let mut best = HashMap::new();
+    if !path.exists() {
+        return Ok(best);
+    }
+    for row in csv::Reader::from_path(path)?.deserialize::<HashMap<String, String>>() {
+        let row = row?;
+        let column = |name: &str| {
+            row.get(name)
+                .with_context(|| format!("baselines.csv has no column {name}"))
+        };
+        let baseline: (String, f64) = (column("baseline")?.clone(), column("ratio")?.parse()?);
+        let entry = best
+            .entry(column("file")?.trim_end_matches(".csv").to_owned())
+            .or_insert(baseline.clone());
+        if baseline.1 < entry.1 {
+            *entry = baseline;
+        }
+    }
+    Ok(best)
+}
+
+impl Curves {
+    fn measure(trace: &Trace, baseline: Option<&(String, f64)>) -> Self {
+        let best_fit = || {
+            (
+                "best-fit".to_owned(),
+                Player::new(trace, Scanner::new(Rule::BestFit, &trace.capacity)).ratio(),
+            )
+        };
+        Curves {
+            name: trace.name.clone(),
+            baseline: baseline
+                .cloned()
+                .or_else(|| (trace.family == Family::Vector).then(best_fit)),
+            budget: BUDGETS
+                .par_iter()
+                .map(|&factor| measure(trace, Policy::Budget(factor)))
+                .collect(),
+            phased: EPSILONS
+                .par_iter()
+                .map(|&epsilon| measure(trace, Policy::Phased(epsilon)))
+                .collect(),
+        }
+    }
+
+    /// The least migration with which a budget run matches a run of Listing 1, as a share of that
+    /// run's; the worst over those runs. `None` if one of them is not matched.
+    fn share_of_phased(&self) -> Option<f64> {
+        let share = |phased: &Figures| {
+            let as_good = self.budget.iter().filter(|run| run.ratio <= phased.ratio);
+            as_good
+                .map(|run| run.migration / phased.migration)
+                .min_by(f64::total_cmp)
+        };
+        self.phased
+            .iter()
+            .try_fold(0.0, |worst, phased| Some(share(phased)?.max(worst)))
+    }
+}
+
+fn print_table(curves: &[Curves]) {
+    let titles = TABLE_BUDGETS
+        .map(|factor| format!("m = {factor}"))
+        .into_iter()
+        .chain(EPSILONS.map(|epsilon| format!("ε = {epsilon}")));
+    let mut rows = vec![
+        ["trace".to_owned(), "no migration".to_owned()]
+            .into_iter()
+            .chain(titles)
+            .chain(["share".to_owned()])
+            .collect::<Vec<_>>(),
+    ];
+    rows.push(vec!["---".to_owned(); rows[0].len()]);
+    for curve in curves {
+        let baseline = curve
+            .baseline
+            .as_ref()
+            .map_or(String::new(), |(name, ratio)| format!("{ratio:.3} {name}"));
+        let shown = BUDGETS
+            .iter()
+            .zip(&curve.budget)
+            .filter(|(factor, _)| TABLE_BUDGETS.contains(factor))
+            .map(|(_, run)| run);
+        let runs = shown
+            .chain(&curve.phased)
+            .map(|run| format!("{:.3} ({:.2})", run.ratio, run.migration));
+        let share = curve
+            .share_of_phased()
+            .map_or("not matched".to_owned(), |share| {
+                format!("{:.1}%", 100.0 * share)
+            });
+        rows.push(
+            [curve.name.clone(), baseline]
+                .into_iter()
+                .chain(runs)
+                .chain([share])
+                .collect(),
+        );
+    }
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    for row in &rows {
+        let cells: Vec<String> = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("{cell:0$}", width(column)))
+            .collect();
+        println!("| {} |", cells.join(" | "));
+    }
+    println!(
+        "\nEach run shows mean cost over mean simple lower bound, and the migration factor it used."
+    );
+    println!(
+        "The share is what the budget policy moves to match Listing 1's mean cost, over what Listing 1 moves; the worst of the three ε."
+    );
+}
