@@ -14,7 +14,7 @@ use tilings::Case;
 
 /// Enough bins to keep every additive term under a fifth of its bound. A multiple of 3, as
 /// Johnson's family needs.
-const BINS: usize = 1800;
+const BINS: usize = 1950;
 
 /// How many times `--long` repeats everything, with new seeds.
 const LONG_REPEATS: u64 = 8;
