@@ -25,7 +25,7 @@ const EXIT_BAD_INPUT: u8 = 2;
 
 /// Keep items packed while they come and go, and move only as much as you can afford
 #[derive(Parser)]
-#[command(name = "robust-pack", version, after_help = EXAMPLES)]
+#[command(name = "robust-pack", bin_name = "robust-pack", version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

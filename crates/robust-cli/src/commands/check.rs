@@ -285,9 +285,7 @@ impl Measured {
             ("At most", space.spell_cost(self.peak_cost)),
             (
                 "Migration",
-                format!(
-                    "{factor} times the volume that arrived and departed; at its worst, {worst}"
-                ),
+                format!("{factor} × the volume that arrived and departed; at its worst, {worst}"),
             ),
         ];
         if self.ordered_volume > 0.0 {

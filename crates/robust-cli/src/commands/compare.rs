@@ -20,8 +20,10 @@ use std::path::PathBuf;
 
 /// The policies run side by side on this many events at a time.
 const BATCH: usize = 2048;
-/// The advice is the least migration whose mean cost is within this share of the best.
-const CLOSE_ENOUGH: f64 = 0.01;
+/// The advice is the policy that moves least among those whose mean cost is close to the best: within
+/// this share of it, or within the next share of all that migration saves.
+const SHARE_OF_BEST: f64 = 0.01;
+const SHARE_OF_SAVING: f64 = 0.15;
 const BAR_CHARS: f64 = 16.0;
 const CHART_HEIGHT: f64 = 380.0;
 
@@ -160,12 +162,18 @@ impl<'a> Comparison<'a> {
         let best = fair()
             .map(|run| run.mean_cost)
             .fold(f64::INFINITY, f64::min);
-        let close = fair().filter(|run| run.mean_cost <= best * (1.0 + CLOSE_ENOUGH));
+        let moves_less = |a: &&ReplayFigures, b: &&ReplayFigures| {
+            a.migration_factor.total_cmp(&b.migration_factor)
+        };
+        let saving = fair()
+            .min_by(moves_less)
+            .map_or(0.0, |stillest| stillest.mean_cost - best);
+        let close = fair().filter(|run| {
+            run.mean_cost <= best + (SHARE_OF_BEST * best).max(SHARE_OF_SAVING * saving)
+        });
         Comparison {
             mean_lower_bound: fair().map(|run| run.mean_lower_bound).fold(0.0, f64::max),
-            advice: close
-                .min_by(|a, b| a.migration_factor.total_cmp(&b.migration_factor))
-                .map(|run| run.budget),
+            advice: close.min_by(moves_less).map(|run| run.budget),
             runs,
         }
     }
@@ -237,8 +245,9 @@ impl<'a> Comparison<'a> {
         );
         match self.advice {
             Some(budget) => format!(
-                "{key}\n\nChoose {budget}: it moves least among those within {}% of the best mean cost.",
-                100.0 * CLOSE_ENOUGH
+                "{key}\n\nChoose {budget}: it moves least among the policies that get {}% of the saving, or come\nwithin {}% of the best mean cost.",
+                100.0 * (1.0 - SHARE_OF_SAVING),
+                100.0 * SHARE_OF_BEST
             ),
             None => key,
         }

@@ -294,15 +294,14 @@ impl Packed {
             let ratio = rounded_up(solution.certified_ratio());
             rows.push((
                 "Certified",
-                format!("This packing costs at most {ratio} times the optimum."),
+                format!("This packing costs at most {ratio} × the optimum."),
             ));
         }
-        rows.extend(solution.guarantee().map(|bound| {
-            (
-                "Guarantee",
-                format!("On any input, {}.", worst_case(space, bound)),
-            )
-        }));
+        rows.extend(
+            solution
+                .guarantee()
+                .map(|bound| ("Guarantee", worst_case(space, bound))),
+        );
         if let Some((attainment, aim)) = solution.attainment() {
             let verdict = match attainment {
                 Attainment::Finished => "It ran to its end, so that holds",

@@ -1,7 +1,7 @@
 //! `robust-pack replay`.
 
 use crate::draw::report::Recorder;
-use crate::draw::{Canvas, Detail, Mark, Scene};
+use crate::draw::{Canvas, Detail, Scene};
 use crate::input::trace::{Event, Trace};
 use crate::input::{Input, InputError};
 use crate::opening::Setting;
@@ -60,6 +60,9 @@ Examples:
   robust-pack replay monday.csv --problem vector --capacity 32x128 --layout hosts.csv --save run.json
   robust-pack replay tuesday.csv --load run.json --save run.json
   my-program | robust-pack replay - --problem bin --capacity 1024x1024 --max-bins 1 --log - --keep-going";
+
+/// The picture marks what changed in the last of this many equal parts of the run.
+const RECENT_PART: u64 = 20;
 
 /// A replay under way.
 struct Run {
@@ -211,17 +214,7 @@ fn picture(session: &Session) -> String {
         space.describe(),
         session.policy.budget
     ));
-    let legend = [
-        (Mark::Still, "never moved"),
-        (Mark::Moved, "moved at least once"),
-    ];
-    Scene::of(session, &legend, |record| {
-        if record.moved > 0 {
-            Mark::Moved
-        } else {
-            Mark::Still
-        }
-    })
-    .draw(&mut canvas, Detail::FILE);
+    let clock = session.figures.clock();
+    Scene::since(session, clock - clock.div_ceil(RECENT_PART)).draw(&mut canvas, Detail::FILE);
     canvas.document(&heading)
 }

@@ -2,7 +2,7 @@
 
 use super::canvas::{STYLE, WIDTH};
 use super::chart::{BLUE, Chart, GREY, ORANGE, Series};
-use super::{Canvas, Detail, Mark, Scene};
+use super::{Canvas, Detail, Scene};
 use crate::output::summary::{Summary, standing};
 use crate::session::Session;
 use crate::text::{counted, markup};
@@ -15,6 +15,7 @@ const DETAIL: Detail = Detail {
     shapes: 7000,
     panels: 48,
     gauges: 232,
+    grid: 1,
     tooltips: false,
 };
 const MAX_POINTS: u64 = 800;
@@ -27,6 +28,7 @@ pub(crate) struct Recorder {
     moments: Sample<Moment>,
     /// The number of the event before the first.
     start: u64,
+    detail: Detail,
 }
 
 /// One entry for every `stride` events. When it outgrows `most` the stride doubles.
@@ -102,6 +104,7 @@ impl Recorder {
             points,
             moments,
             start: session.figures.clock(),
+            detail: DETAIL,
         }
     }
 
@@ -120,22 +123,10 @@ impl Recorder {
             .entries
             .last()
             .map_or(self.start, |moment| moment.event);
-        let [arrived, moved] =
-            ["arrived", "moved"].map(|what| format!("{what} since event {since}"));
-        let legend = [
-            (Mark::Still, "stayed"),
-            (Mark::New, &arrived),
-            (Mark::Moved, &moved),
-        ];
-        let scene = Scene::of(session, &legend, |record| {
-            match (record.moved > since, record.arrived > since) {
-                (true, _) => Mark::Moved,
-                (_, true) => Mark::New,
-                _ => Mark::Still,
-            }
-        });
         let mut canvas = Canvas::new();
-        scene.draw(&mut canvas, DETAIL);
+        let drawn = Scene::since(session, since).draw(&mut canvas, self.detail);
+        // Bins that keep their size are easier to follow along the slider.
+        self.detail.grid = self.detail.grid.max(drawn);
         let event = session.figures.clock();
         let caption = format!(
             "After event {event}: {} in {}",
@@ -242,7 +233,7 @@ impl Recorder {
     fn slider_rules(&self) -> String {
         let rules = |n| {
             format!(
-                "#at{n}:checked ~ .moments #moment{n} {{ display: block }}\n\
+                "#at{n}:checked ~ .moments #moment{n} {{ --kept: block }}\n\
                  #at{n}:checked ~ .slider [for=at{n}] {{ --bar: #2f6db5; --thumb: #2f6db5 }}\n\
                  .slider:has([for=at{n}]:hover) ~ .moments #moment{n} {{ --pointed: block }}\n"
             )

@@ -29,6 +29,8 @@ pub(crate) struct Detail {
     pub shapes: usize,
     pub panels: usize,
     pub gauges: usize,
+    /// Panels are no larger than in a grid of this many.
+    pub grid: usize,
     /// Whether each item is an element of its own, which names it under the pointer.
     pub tooltips: bool,
 }
@@ -59,6 +61,7 @@ impl Detail {
         shapes: 30_000,
         panels: 120,
         gauges: 3000,
+        grid: 1,
         tooltips: true,
     };
 }
@@ -101,9 +104,29 @@ impl<'a> Scene<'a> {
         }
     }
 
-    pub(crate) fn draw(&self, canvas: &mut Canvas, detail: Detail) {
+    /// The live items of a run, with those marked that arrived or moved after `event`.
+    pub(crate) fn since(session: &'a Session, event: u64) -> Self {
+        let [arrived, moved] =
+            ["arrived", "moved"].map(|what| format!("{what} since event {event}"));
+        let legend = [
+            (Mark::Still, "stayed"),
+            (Mark::New, &arrived),
+            (Mark::Moved, &moved),
+        ];
+        Scene::of(session, &legend, |record| {
+            match (record.moved > event, record.arrived > event) {
+                (true, _) => Mark::Moved,
+                (_, true) => Mark::New,
+                _ => Mark::Still,
+            }
+        })
+    }
+
+    /// Returns the number of panels drawn.
+    pub(crate) fn draw(&self, canvas: &mut Canvas, detail: Detail) -> usize {
         if self.items.is_empty() {
-            return canvas.caption("There are no items.");
+            canvas.caption("There are no items.");
+            return 0;
         }
         let (mut panels, extent) = panels::group(self);
         let view: Box<dyn View> = match self.space.problem {
@@ -138,6 +161,7 @@ impl<'a> Scene<'a> {
             canvas.caption(&remark);
         }
         self.draw_grid(canvas, &*view, &shown, detail);
+        shown.len()
     }
 
     fn noun(&self) -> &'static str {
@@ -163,7 +187,7 @@ impl<'a> Scene<'a> {
     }
 
     fn draw_grid(&self, canvas: &mut Canvas, view: &dyn View, panels: &[&Panel], detail: Detail) {
-        let columns = view.columns(panels.len()).max(1);
+        let columns = view.columns(panels.len().max(detail.grid)).max(1);
         let size @ [width, height] = view.size((INNER_WIDTH + GAP) / columns as f64 - GAP);
         for row in panels.chunks(columns) {
             for (column, panel) in row.iter().enumerate() {

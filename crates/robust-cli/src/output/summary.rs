@@ -105,19 +105,22 @@ pub(crate) fn rounded_up(bound: f64) -> f64 {
 
 pub(crate) fn spell_bound(space: &Space, bound: Bound) -> String {
     format!(
-        "{} times the optimum plus {}",
+        "{} × the optimum + {}",
         rounded_up(bound.ratio),
         rounded_up(bound.additive * space.cost_unit())
     )
 }
 
 pub(crate) fn worst_case(space: &Space, bound: Bound) -> String {
-    let cost = if space.problem == Problem::Strip {
-        "height"
-    } else {
-        "number of bins"
-    };
-    format!("the {cost} never exceeds {}", spell_bound(space, bound))
+    let bound = spell_bound(space, bound);
+    match space.problem {
+        Problem::Strip => {
+            format!("With any items no taller than these, the height never exceeds {bound}.")
+        }
+        Problem::Bin | Problem::Vector => {
+            format!("On any input, the number of bins never exceeds {bound}.")
+        }
+    }
 }
 
 pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
@@ -174,12 +177,12 @@ pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
     let moves = match guarantee.migration_factor {
         0.0 => "Nothing moves unless you ask.".to_owned(),
         factor => format!(
-            "Moves never exceed {} times the volume that has arrived and departed.",
+            "The volume moved never exceeds {} × the volume that has arrived and departed.",
             figure(factor)
         ),
     };
     let cost = match &guarantee.competitive {
-        Ok(bound) => format!("On any input, {}.", worst_case(space, *bound)),
+        Ok(bound) => worst_case(space, *bound),
         Err(why) => format!("No bound on the cost is promised: {why}."),
     };
     rows.push(("Guarantee", format!("{moves} {cost}")));
@@ -209,11 +212,10 @@ fn migration(stats: &Stats, allowed: f64) -> String {
         return format!("none, against a budget of {}", figure(allowed));
     }
     format!(
-        "{} times the volume that arrived and departed, which is {} of the budget of {} ({} in all)",
+        "{} × the volume that arrived and departed, which is {} of the budget of {}",
         figure(used),
         percent(used / allowed),
         figure(allowed),
-        counted(stats.moves, "move"),
     )
 }
 

@@ -120,7 +120,7 @@ fn the_sample_has_a_summary_for_a_person() {
         "lower bound",
         "gap",
         "of the budget of 1",
-        "Moves never exceed 1 times",
+        "never exceeds 1 × the volume",
         "the optimum",
     ] {
         assert!(
