@@ -25,17 +25,27 @@ impl Refusal {
     /// Words the error of a call that concerns an item with the given rotation.
     pub(crate) fn of(error: &Error, space: &Space, rotation: Rotation) -> Self {
         let (kind, axis, reason) = match *error {
-            Error::Oversize { axis, capacity, .. } => {
-                let turned = if rotation == Rotation::Fixed {
-                    ""
-                } else {
-                    ", and no permitted turn makes the item fit"
+            Error::Oversize {
+                axis,
+                size,
+                capacity,
+            } => {
+                let fits_elsewhere = space
+                    .capacity
+                    .iter()
+                    .any(|&other| other > capacity && other >= size);
+                let remark = match rotation {
+                    Rotation::Fixed if fits_elsewhere => {
+                        " (--capacity follows the order of the columns, which --columns can change)"
+                    }
+                    Rotation::Fixed => "",
+                    _ => ", and no permitted turn makes the item fit",
                 };
                 (
                     "oversize",
                     Some(axis),
                     format!(
-                        "expected at most the capacity {}{turned}",
+                        "expected at most the capacity {}{remark}",
                         space.units.amount(axis, capacity)
                     ),
                 )

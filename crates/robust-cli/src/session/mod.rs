@@ -1,6 +1,7 @@
 //! A packer together with the user's ids, units and running figures.
 
 mod adopt;
+mod checksum;
 mod packer;
 mod policy;
 pub(crate) mod saved;

@@ -1,5 +1,6 @@
 //! The file that `--save` writes and `--load` reads.
 
+use super::checksum::checksum;
 use super::packer::Packer;
 use super::{Figures, Policy, Record, Session};
 use crate::check::{Checker, Promises};
@@ -70,7 +71,7 @@ pub(crate) fn seal(run: &RawValue, out: &mut dyn Write) -> io::Result<()> {
     let envelope = Envelope {
         format: FORMAT.into(),
         version: VERSION,
-        checksum: checksum(run),
+        checksum: checksum(run)?,
         run,
     };
     serde_json::to_writer(&mut *out, &envelope)?;
@@ -103,7 +104,7 @@ fn open(text: &str) -> Result<Session, String> {
         // A cut inside a number is reported as a bad number at the very end.
         let is_at_end = why.line() == text.lines().count()
             && text.lines().last().map(str::len) == Some(why.column());
-        if why.is_eof() || (why.is_syntax() && is_at_end) {
+        if why.is_eof() || (why.is_syntax() && is_at_end && !text.ends_with('}')) {
             return "the saved run is truncated".to_owned();
         }
         format!("not a saved run, or a damaged one: {why}")
@@ -122,7 +123,7 @@ fn open(text: &str) -> Result<Session, String> {
     }
     let envelope: Envelope =
         serde_json::from_str(text).map_err(|why| format!("the saved run is damaged: {why}"))?;
-    if envelope.checksum != checksum(envelope.run) {
+    if !checksum(envelope.run).is_ok_and(|sum| sum == envelope.checksum) {
         return Err(
             "the saved run was changed or damaged after it was written: its checksum differs"
                 .into(),
@@ -200,16 +201,4 @@ fn restore(run: Run) -> Result<Session, &'static str> {
         "its packing breaks its own rules",
     )?;
     Ok(session)
-}
-
-/// FNV-1a, 64 bits. White space is left out, so that the file survives being indented.
-fn checksum(run: &RawValue) -> String {
-    const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
-    const PRIME: u64 = 0x0100_0000_01b3;
-    let bytes = run.get().bytes().filter(|byte| !byte.is_ascii_whitespace());
-    format!(
-        "{:016x}",
-        bytes.fold(OFFSET_BASIS, |hash, byte| (hash ^ u64::from(byte))
-            .wrapping_mul(PRIME))
-    )
 }
