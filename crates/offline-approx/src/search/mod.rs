@@ -37,6 +37,8 @@ pub(crate) fn construct(instance: &Instance) -> Option<Packing> {
 }
 
 /// A packing no worse than `start`, and a lower bound no worse than `lower_bound`.
+///
+/// Rotation is sure never to cost more only if `start` is the packing of [`crate::repack`].
 pub(crate) fn improve(
     instance: &Instance,
     start: Packing,

@@ -27,7 +27,7 @@ pub(super) trait Walk<S>: Send {
     /// Takes `best` as the solution to beat, adding what that took to `work`.
     fn aim_below(&mut self, best: &Costed<S>, work: &mut u64);
 
-    /// Takes one short step, adding what it took to `work`. Returns a solution only if it is cheaper.
+    /// Takes one short step, adding what it took to `work`. Returns only cheaper solutions.
     fn step(&mut self, work: &mut u64) -> Option<Costed<S>>;
 }
 

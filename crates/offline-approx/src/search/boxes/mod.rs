@@ -30,7 +30,7 @@ const DENSE: f64 = 1.015;
 const MANY_KINDS: usize = 2048;
 
 /// The most rectangles times kinds for which the skyline is searched.
-const LONGEST_DECODING: usize = 1 << 26;
+const LONGEST_DECODING: usize = 1 << 27;
 /// Up to this many rectangles in a strip, one lane in four uses ruin and recreate.
 const FEW_RECTANGLES: usize = 60;
 /// From this many rectangles to a bin, two lanes in four search the skyline.

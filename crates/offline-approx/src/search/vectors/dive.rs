@@ -4,18 +4,22 @@ use super::{Bins, greedy};
 use crate::budget::Budget;
 use crate::instance::Instance;
 use crate::lp::{Pattern, Vectors, pattern_of};
+use rustc_hash::FxHashSet;
 
 /// The work of an LP is about this times the cube of its rows.
-const WORK_PER_CUBED_ROW: f64 = 30.0;
+const WORK_PER_CUBED_ROW: u64 = 30;
+/// The work of packing one number of the items left greedily.
+const GREEDY_WORK: usize = 50;
 /// A value this far below a whole number counts as that number.
 const ROUNDING: f64 = 1e-6;
 
-/// Returns a packing, and a lower bound. `None` if there are too many distinct sizes for the budget.
+/// Returns a packing no worse than `start`, and a lower bound.
+/// `None` if there are too many distinct sizes for the budget.
 pub(super) fn dive(instance: &Instance, start: &Bins, budget: &mut Budget) -> Option<(Bins, u64)> {
-    let mut left = greedy::kinds(instance);
-    if WORK_PER_CUBED_ROW * (left.len() as f64).powi(3) > budget.work_left() as f64 {
+    if !is_affordable(instance, budget.work_left()) {
         return None;
     }
+    let mut left = greedy::kinds(instance);
     let mut seeds = patterns_of(instance, &left, start);
     let (mut fixed, mut best, mut lower_bound) = (Bins::new(), start.clone(), 0);
     while left.iter().any(|items| !items.is_empty()) {
@@ -27,7 +31,9 @@ pub(super) fn dive(instance: &Instance, start: &Bins, budget: &mut Budget) -> Op
         if hopeless || !fix(&columns, &mut left, &mut fixed) {
             break;
         }
-        let rest = greedy::pack_some(instance, &left.concat());
+        let items = left.concat();
+        budget.spend(GREEDY_WORK * items.len() * instance.dimension);
+        let rest = greedy::pack_some(instance, &items);
         if fixed.len() + rest.len() < best.len() {
             best = [&fixed[..], &rest[..]].concat();
         }
@@ -37,6 +43,14 @@ pub(super) fn dive(instance: &Instance, start: &Bins, budget: &mut Budget) -> Op
         seeds = columns.into_iter().map(|(pattern, _)| pattern).collect();
     }
     Some((best, lower_bound))
+}
+
+fn is_affordable(instance: &Instance, work: u64) -> bool {
+    let mut distinct = FxHashSet::default();
+    instance.sizes.chunks(instance.dimension).all(|size| {
+        distinct.insert(size);
+        (distinct.len() as u64).saturating_pow(3) <= work / WORK_PER_CUBED_ROW
+    })
 }
 
 /// The distinct patterns of some bins. Rows are positions in `kinds`, here and below.

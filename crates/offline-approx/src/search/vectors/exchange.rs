@@ -13,7 +13,7 @@ const FROM_POOL: usize = 16;
 const FROM_BIN: usize = 12;
 /// The most sets that one refill tries.
 const NODE_LIMIT: u64 = 400;
-/// In each pass a waiting item gains up to `GROWTH` times its bulk, and every gain shrinks by `DECAY`.
+/// In each pass a waiting item gains up to `GROWTH` times its bulk, and gains shrink by `DECAY`.
 const GROWTH: f64 = 0.8;
 const DECAY: f64 = 0.15;
 /// Keeps rounding from passing for a gain.

@@ -20,6 +20,7 @@ const LEAST_WEIGHT: f64 = 0.02;
 #[derive(Clone, Copy)]
 enum Rule {
     /// The largest dot product with the room left, with scarce resources counting for more.
+    /// With one resource, the item or pair of items that leaves the least room.
     Aligned,
     /// The largest item, as in first fit decreasing.
     Largest,

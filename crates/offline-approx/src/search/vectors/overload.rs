@@ -21,7 +21,7 @@ const NOISE: f32 = 1e-4;
 /// The settings of one lane. No one choice suits every instance.
 #[derive(Clone, Copy)]
 pub(super) struct Temper {
-    /// Whether two items may leave for one. That helps with exact fits, and hinders with large items.
+    /// Whether two items may leave for one. That helps exact fits, and hinders large items.
     pairs: bool,
     /// Any overload counts for this share of the capacity more.
     surcharge: f32,
