@@ -74,6 +74,7 @@ impl Floor {
             .retain(|&cell| self.surveys[cell as usize] == Survey::Due);
 
         let mut taken = Vec::new();
+        let mut promised = vec![0; self.surveys.len()];
         for (slot, place) in reserved {
             let footprint = self.boxes.check_place(*slot, place).ok();
             let is_known = |footprint: &Cuboid| {
@@ -85,6 +86,10 @@ impl Floor {
             });
             let footprint = footprint.ok_or(Error::Inconsistent("a reserved place is invalid"))?;
             self.roster.hold(*self.cells(place.bin, &footprint).start());
+            for cell in self.cells(place.bin, &footprint) {
+                let part = wrapped_volume(&self.local(cell, footprint.clone()));
+                promised[cell as usize] = part.wrapping_add(promised[cell as usize]);
+            }
             taken.push((place.bin, footprint));
         }
         let whole = Cuboid::at_origin(self.boxes.room());
@@ -95,7 +100,7 @@ impl Floor {
             )?;
             taken.push((block.bin, block.space.clone()));
         }
-        self.check_tiling(&hints.free, taken)?;
+        self.check_tiling(&hints.free, taken, Some(promised))?;
 
         require(
             hints.tiering.0 as usize <= self.surveys.len(),
@@ -116,13 +121,16 @@ impl Floor {
     }
 
     /// Checks that the boxes, the `free` space and the further `taken` places are disjoint, and
-    /// that they fill every surveyed cell in which nothing is reserved.
+    /// that they fill every surveyed cell. `promised` is the volume reserved in each cell; without
+    /// it, cells in which something is reserved need not be filled.
     fn check_tiling(
         &self,
         free: &[(u32, Cuboid)],
         mut taken: Vec<(u32, Cuboid)>,
+        promised: Option<Vec<Volume>>,
     ) -> Result<(), Error> {
-        let mut covered: Vec<Volume> = vec![0; self.surveys.len()];
+        let is_complete = promised.is_some();
+        let mut covered = promised.unwrap_or_else(|| vec![0; self.surveys.len()]);
         for (cell, free) in free {
             let is_inside = self.is_surveyed(*cell)
                 && Cuboid::at_origin(&self.region(*cell).sides()).contains(free);
@@ -147,7 +155,7 @@ impl Floor {
                 .obstacles(cell)
                 .into_iter()
                 .map(|footprint| wrapped_volume(&self.local(cell, footprint)));
-            self.roster.is_held(cell)
+            !is_complete && self.roster.is_held(cell)
                 || parts.fold(covered[cell as usize], Volume::wrapping_add)
                     == wrapped_volume(&self.region(cell))
         };
@@ -174,6 +182,6 @@ impl Floor {
             volume == self.cell_volume,
             "the total volume is not that of the items",
         )?;
-        self.check_tiling(&self.space.all_boxes(), Vec::new())
+        self.check_tiling(&self.space.all_boxes(), Vec::new(), None)
     }
 }
