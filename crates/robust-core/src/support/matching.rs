@@ -172,9 +172,11 @@ fn name_bins(
 }
 
 fn pair_identical_bins(old: &[&[Tenancy]], new: &[&[Tenancy]]) -> Vec<Option<usize>> {
+    // Zeros hash to zero, so without the length one and two items of the first kind look alike.
     let signature = |bin: &[Tenancy]| {
-        bin.iter()
-            .fold(0, |hash, tenancy| FxBuildHasher.hash_one((hash, tenancy.1)))
+        bin.iter().fold(bin.len() as u64, |hash, tenancy| {
+            FxBuildHasher.hash_one((hash, tenancy.1))
+        })
     };
     let mut by_signature: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     for (index, bin) in old.iter().enumerate().rev() {
