@@ -21,6 +21,7 @@
 //!
 //! With the feature `serde`, a [`BinPacker`] can be saved and loaded.
 
+mod display;
 mod offline;
 mod online;
 mod packer;

@@ -18,6 +18,7 @@
 //!
 //! With the feature `serde`, a [`StripPacker`] can be saved and loaded.
 
+mod display;
 mod offline;
 mod online;
 mod packer;

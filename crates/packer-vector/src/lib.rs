@@ -21,6 +21,7 @@
 //! An item's volume is the mean of its shares of the resources. With the feature `serde`, a
 //! [`VectorPacker`] can be saved and loaded.
 
+mod display;
 mod index;
 mod offline;
 mod online;

@@ -12,6 +12,7 @@
 //! example `colourful_bins` does all of this for a problem that no crate here ships.
 
 mod bound;
+mod display;
 mod error;
 mod facade;
 mod id;

@@ -12,6 +12,7 @@ mod gaps;
 mod grid;
 mod nested_slabs;
 mod overlap;
+mod picture;
 mod rotation;
 mod sketch;
 mod space;
@@ -28,6 +29,7 @@ pub use {
     gaps::{gaps, lowest_fit},
     grid::Grid,
     nested_slabs::nested_slab,
+    picture::{Figure, Picture},
     sketch::Sketch,
     space::{Roof, Space},
     yard::route_boxes,

@@ -4,6 +4,7 @@ mod bin_ids;
 mod matching;
 mod roster;
 
+pub use crate::display::{Counted, Listed};
 #[cfg(feature = "serde")]
 pub use crate::packer::saved::{Activity, Persistent};
 pub use bin_ids::BinIds;

@@ -1,0 +1,52 @@
+//! Packings and places as text.
+
+use crate::{Scalar, VectorPacker, VectorPlace};
+use robust_core::support::{Counted, Listed};
+use std::fmt::{self, Display, Formatter};
+
+const BAR_WIDTH: usize = 32;
+
+/// Draws a load bar for each resource of each bin, and lists the bin's items: for snapshot tests
+/// and logs.
+impl<T: Scalar> Display for VectorPacker<T> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let vectors = &self.engine.problem().vectors;
+        let (items, bins) = (
+            Counted(self.len() as u64, "item"),
+            Counted(self.stats().cost, "bin"),
+        );
+        write!(
+            f,
+            "{items} in {bins} of ({})",
+            Listed(vectors.capacity(), ", ")
+        )?;
+        let placed = self.items().zip(self.engine.slots());
+        let mut residents: Vec<_> = placed
+            .map(|((id, place), slot)| (place.bin, id, vectors.size(slot)))
+            .collect();
+        residents.sort_unstable();
+        for residents in residents.chunk_by(|a, b| a.0 == b.0) {
+            write!(f, "\n\nbin {}", residents[0].0)?;
+            for (axis, &capacity) in vectors.capacity().iter().enumerate() {
+                let load: u64 = residents.iter().map(|(_, _, size)| size[axis]).sum();
+                let filled = u128::from(load) * BAR_WIDTH as u128 / u128::from(capacity);
+                write!(
+                    f,
+                    "\n  [{:.<BAR_WIDTH$}] {load}/{capacity}",
+                    "#".repeat(filled as usize)
+                )?;
+            }
+            for &(_, id, size) in residents {
+                let pinned = if self.is_pinned(id) { ", pinned" } else { "" };
+                write!(f, "\n  {id}, ({}){pinned}", Listed(size, ", "))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Display for VectorPlace {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "bin {}", self.bin)
+    }
+}
