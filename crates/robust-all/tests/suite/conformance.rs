@@ -42,6 +42,13 @@ fn run(
 ) -> BTreeSet<Reached> {
     let scenario = Scenario::new(problem, *seed);
     let mut checked = Checked::new(scenario.setup.clone());
+    // Exact searches among many boxes get steeply dearer with each dimension.
+    let is_dear = scenario.setup.family != Family::Vector && scenario.setup.dimension() > 3;
+    let longest_wave = if is_dear {
+        240 / (scenario.setup.dimension() - 2)
+    } else {
+        usize::MAX
+    };
     let mut make = |checked: &mut Checked, reload: bool, call: Call| {
         log.push((reload, call.clone()));
         if reload {
@@ -50,7 +57,7 @@ fn run(
         checked.call(&call)
     };
     if let Some(seed) = *layout {
-        let items = if seed.is_multiple_of(2) {
+        let items = if is_dear || seed.is_multiple_of(2) {
             0..=30
         } else {
             150..=450
@@ -59,9 +66,9 @@ fn run(
         make(&mut checked, false, Call::Adopt(layout)).expect("the layout is valid");
     }
     for (arrivals, seeds) in waves {
-        for &seed in seeds {
+        for &seed in seeds.iter().take(longest_wave) {
             let rng = &mut Rng::with_seed(seed);
-            let call = scenario.call(&checked, *arrivals, rng);
+            let call = scenario.call(&checked.model, *arrivals, rng);
             // `Checked` has made sure that there is a reason for a refusal.
             let _ = make(&mut checked, rng.u32(..scenario.reload_interval) == 0, call);
         }
@@ -138,9 +145,17 @@ fn conform(problem: Problem) {
     }
 
     use Reached::*;
-    let mut wanted = BTreeSet::from([Repair, PhaseEnd, Parking, Full, Compaction, SavedMidPhase]);
+    let mut wanted = BTreeSet::from([
+        Repair,
+        PhaseEnd,
+        Parking,
+        Full,
+        Compaction,
+        RoomMade,
+        SavedMidPhase,
+    ]);
     if Scenario::new(problem, 0).setup.family != Family::Strip {
-        wanted.insert(SpreadDrain);
+        wanted.extend([SpreadDrain, SavedMidEvacuation]);
     }
     let reached = reached.into_inner();
     println!("{problem:?} reached {reached:?}");

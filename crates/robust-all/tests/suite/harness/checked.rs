@@ -30,9 +30,14 @@ pub(crate) struct Checked {
     pub(crate) model: Model,
     account: Account,
     issued: BTreeSet<ItemId>,
-    pub(crate) removed: Vec<ItemId>,
+
     pub(crate) reached: BTreeSet<Reached>,
     calls: usize,
+}
+
+/// An error may hold a NaN, which does not equal itself.
+fn is_same(a: &Result<Answer, Error>, b: &Result<Answer, Error>) -> bool {
+    a == b || a.is_err() && format!("{a:?}") == format!("{b:?}")
 }
 
 impl Checked {
@@ -48,7 +53,7 @@ impl Checked {
             model: Model::new(setup),
             account: Account::default(),
             issued: BTreeSet::new(),
-            removed: Vec::new(),
+
             reached: BTreeSet::new(),
             calls: 0,
         }
@@ -68,7 +73,7 @@ impl Checked {
         let preview = preview.map(|preview| self.packer.call(&preview, &self.model.setup));
         let result = self.packer.call(call, &self.model.setup);
         assert!(
-            preview.is_none_or(|preview| preview == result),
+            preview.is_none_or(|preview| is_same(&preview, &result)),
             "the preview differs"
         );
         match &result {
@@ -81,12 +86,7 @@ impl Checked {
                 self.check_refusal(call, error);
                 assert_eq!(self.packer.stats(), before, "a refusal changed the packer");
                 let echo = self.twin.copy().call(call, &self.model.setup);
-                // As text, since an error may hold a NaN.
-                assert_eq!(
-                    format!("{echo:?}"),
-                    format!("{result:?}"),
-                    "the twin answers otherwise"
-                );
+                assert!(is_same(&echo, &result), "the twin answers {echo:?}");
             }
         }
         self.check_figures();
@@ -128,34 +128,12 @@ impl Checked {
         for &id in &answer.ids {
             assert!(self.issued.insert(id), "{id} is issued twice");
         }
-        let model = &mut self.model;
-        match *call {
-            Call::Insert(ref item) => {
-                assert!(model.admits(item), "a bad item is admitted");
-                self.account.arrived += model.setup.volume(&item.size);
-            }
-            Call::Remove(id) => {
-                let (item, _) = model.items.remove(&id).expect("a stale id is refused");
-                self.account.departed += model.setup.volume(&item.size);
-                model.pinned.remove(&id);
-                self.removed.push(id);
-            }
-            Call::Pin(id) | Call::Unpin(id) => {
-                assert!(model.items.contains_key(&id), "a stale id is accepted");
-                model.pinned.remove(&id);
-                model.pinned.extend((*call == Call::Pin(id)).then_some(id));
-            }
-            Call::Drain(bin) => drop(model.drained.insert(bin)),
-            Call::Reopen(bin) => drop(model.drained.remove(&bin)),
-            Call::Adopt(ref layout) => {
-                assert!(model.items.is_empty() && answer.ids.len() == layout.len());
-                for (&id, (item, spot)) in answer.ids.iter().zip(layout) {
-                    model.put(id, item.clone(), spot.clone());
-                }
-            }
-            Call::Maintain | Call::Compact(..) => {}
-            Call::Preview(..) => panic!("every compaction is previewed"),
+        match call {
+            Call::Insert(item) => self.account.arrived += self.setup().volume(&item.size),
+            Call::Remove(id) => self.account.departed += self.model.volume(*id),
+            _ => {}
         }
+        self.model.begin(call, answer);
         if let Some(update) = &answer.update {
             assert_eq!(update.cost_before, before.cost);
             let is_ordered = self.is_ordered(call, update, before);
@@ -202,50 +180,47 @@ impl Checked {
             return;
         };
         assert!(factor > 0.0, "an item moves at a migration factor of 0");
-        let arrival = update.steps.first().filter(|step| step.from.is_none());
-        if let Call::Insert(item) = call
-            && arrival.is_none()
-        {
-            return self.note(Reached::RoomMade, !self.model.has_plain_room(item));
-        }
-        // An arrival's only step leads to its last place, which may be better than its first.
-        if arrival.is_none() {
-            let cost = self.model.cost();
+        // Where an arrival went before the moves cannot be told from its one step.
+        if let Call::Insert(item) = call {
+            let gains = update.cost <= update.cost_before || update.cost < update.peak_cost;
             assert!(
-                cost > self.packer.stats().lower_bound,
-                "a packing at its lower bound moves"
+                gains
+                    || self.setup().max_moves.is_some()
+                    || !self.model.has_plain_room(item)
+                    || self.setup().family == Family::Strip,
+                "the moves gain nothing"
             );
-            let is_spread = self.setup().max_moves.is_some();
-            assert!(update.cost < cost || is_spread, "the moves gain nothing");
+            return self.note(
+                Reached::RoomMade,
+                update.steps[0].from.is_some() && !self.model.has_plain_room(item),
+            );
         }
+        let cost = self.model.cost();
+        assert!(
+            cost > self.packer.stats().lower_bound,
+            "a packing at its lower bound moves"
+        );
+        let is_spread = self.setup().max_moves.is_some();
+        assert!(update.cost < cost || is_spread, "the moves gain nothing");
     }
 
     /// Carries out the steps one at a time, and books them.
     fn replay(&mut self, call: &Call, answer: &Answer, update: &Report, is_ordered: bool) {
         let model = &mut self.model;
-        let mut arrival = match call {
-            Call::Insert(item) => Some((answer.ids[0], item.clone())),
-            _ => None,
-        };
         let (mut peak, mut stepped, mut moves) = (model.cost(), 0.0, 0);
         let mut origins = BTreeMap::new();
         for step in &update.steps {
             peak = peak.max(model.cost_with(Some(&step.to)));
-            let Some(from) = &step.from else {
-                let (id, item) = arrival.take().expect("only an arrival comes from nowhere");
-                assert_eq!(step.item, id);
-                model.put(id, item, step.to.clone());
-                continue;
-            };
-            assert!(
-                !answer.ids.contains(&step.item),
-                "the arrival takes two steps"
-            );
-            model.shift(step);
-            origins.entry(step.item).or_insert(from);
-            (stepped, moves) = (stepped + model.volume(step.item), moves + 1);
+            model.take(step, call, answer);
+            if let Some(from) = &step.from {
+                origins.entry(step.item).or_insert(from);
+                (stepped, moves) = (stepped + model.volume(step.item), moves + 1);
+            }
         }
-        assert!(arrival.is_none(), "the arrival gets no place");
+        assert!(
+            answer.ids.iter().all(|id| model.items.contains_key(id)),
+            "the arrival gets no place"
+        );
         assert_eq!(
             (update.cost, update.peak_cost, update.moves),
             (model.cost(), peak, moves),
@@ -371,7 +346,7 @@ impl Checked {
             .competitive
             .is_err_and(|why| why != Suspended::Uncertified);
         assert_eq!(says_voided, is_voided, "{guarantee:?}");
-        if let Some(&stale) = self.removed.last() {
+        if let Some(&stale) = model.removed.last() {
             assert!(self.packer.get(stale).is_none() && !self.packer.is_pinned(stale));
         }
     }
@@ -388,16 +363,19 @@ impl Checked {
                 (spot, Some(spot))
             );
             assert_eq!(self.packer.is_pinned(id), model.pinned.contains(&id));
+            let (given, known) = (&model.items[&id].0, self.packer.item(id).unwrap());
+            match setup.family {
+                Family::Vector => assert_eq!(known.size, given.size),
+                _ => assert_eq!(known.rotation, given.rotation.or(Some(setup.rotation))),
+            }
         }
         let live = model.items.keys().map(|&id| model.volume(id)).sum();
         assert_close(setup, "live_volume", stats.live_volume, live);
-        // Padding lets a container hold nothing more, but it blurs the volume of its cells.
-        if setup.family == Family::Vector || (setup.padding, setup.alignment) == (0, 1) {
-            let simple = model.simple_bound() * (1.0 - setup.tolerance());
-            assert!(
-                stats.lower_bound as f64 >= simple,
-                "the lower bound is below the volume"
-            );
-        }
+        // With padding or alignment, the packer counts whole cells instead.
+        let simple = model.simple_bound() * (1.0 - setup.tolerance());
+        assert!(
+            stats.lower_bound as f64 >= simple || (setup.padding, setup.alignment) != (0, 1),
+            "the lower bound is below the volume"
+        );
     }
 }

@@ -5,8 +5,10 @@ mod checked;
 mod model;
 pub(crate) mod random;
 mod setup;
+mod shorthand;
 mod subject;
 
 pub(crate) use checked::{Checked, Reached};
+pub(crate) use model::Model;
 pub(crate) use setup::{Family, Integer, Policy, Setup};
-pub(crate) use subject::{Call, Item, Spot};
+pub(crate) use subject::{Call, Item, Spot, Subject};

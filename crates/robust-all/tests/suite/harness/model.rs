@@ -1,7 +1,7 @@
 //! The naive validator: a list of items, against which every step is checked by a plain scan.
 
-use super::subject::Move;
-use super::{Family, Item, Setup, Spot};
+use super::subject::{Answer, Move};
+use super::{Call, Family, Item, Setup, Spot};
 use robust_all::{ItemId, Rotation};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,6 +11,7 @@ pub(crate) struct Model {
     pub(crate) items: BTreeMap<ItemId, (Item, Spot)>,
     pub(crate) pinned: BTreeSet<ItemId>,
     pub(crate) drained: BTreeSet<u32>,
+    pub(crate) removed: Vec<ItemId>,
 }
 
 impl Model {
@@ -20,6 +21,7 @@ impl Model {
             items: BTreeMap::new(),
             pinned: BTreeSet::new(),
             drained: BTreeSet::new(),
+            removed: Vec::new(),
         }
     }
 
@@ -73,8 +75,51 @@ impl Model {
             .saturating_sub(taken.len() as u64)
     }
 
-    /// Carries out a step of an item that has a place.
-    pub(crate) fn shift(&mut self, step: &Move) {
+    /// Follows a call that succeeded, and checks each of its steps.
+    pub(crate) fn apply(&mut self, call: &Call, answer: &Answer) {
+        self.begin(call, answer);
+        for step in answer.update.iter().flat_map(|update| &update.steps) {
+            self.take(step, call, answer);
+        }
+    }
+
+    /// Follows a call that succeeded, up to its first step.
+    pub(super) fn begin(&mut self, call: &Call, answer: &Answer) {
+        match *call {
+            Call::Insert(ref item) => assert!(self.admits(item), "a bad item is admitted"),
+            Call::Remove(id) => {
+                assert!(self.items.remove(&id).is_some(), "a stale id is accepted");
+                self.pinned.remove(&id);
+                self.removed.push(id);
+            }
+            Call::Pin(id) | Call::Unpin(id) => {
+                assert!(self.items.contains_key(&id), "a stale id is accepted");
+                self.pinned.remove(&id);
+                self.pinned.extend((*call == Call::Pin(id)).then_some(id));
+            }
+            Call::Drain(bin) => drop(self.drained.insert(bin)),
+            Call::Reopen(bin) => drop(self.drained.remove(&bin)),
+            Call::Adopt(ref layout) => {
+                assert!(self.items.is_empty() && answer.ids.len() == layout.len());
+                for (&id, (item, spot)) in answer.ids.iter().zip(layout) {
+                    self.put(id, item.clone(), spot.clone());
+                }
+            }
+            Call::Maintain | Call::Compact(..) => {}
+            Call::Preview(..) => panic!("a preview is not to be followed"),
+        }
+    }
+
+    pub(super) fn take(&mut self, step: &Move, call: &Call, answer: &Answer) {
+        let is_arrival = answer.ids == [step.item];
+        assert_eq!(
+            step.from.is_none(),
+            is_arrival,
+            "exactly the arrival comes from nowhere"
+        );
+        if let (true, Call::Insert(item)) = (is_arrival, call) {
+            return self.put(step.item, item.clone(), step.to.clone());
+        }
         let (item, spot) = self.items.remove(&step.item).expect("only live items move");
         assert_eq!(step.from.as_ref(), Some(&spot), "wrong origin: {step:?}");
         assert_ne!(step.to, spot, "a step leaves its item where it was");

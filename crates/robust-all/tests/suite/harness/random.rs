@@ -1,6 +1,6 @@
 //! Random setups, items and calls. Each is a function of a seed, so that a list of seeds can shrink.
 
-use super::{Call, Checked, Family, Integer, Item, Policy, Setup, Spot};
+use super::{Call, Family, Integer, Item, Model, Policy, Setup, Spot};
 use fastrand::Rng;
 use robust_all::{ItemId, Rotation};
 use std::ops::RangeInclusive;
@@ -62,6 +62,17 @@ fn sometimes<T>(rng: &mut Rng, chances: u32, make: impl FnOnce(&mut Rng) -> T) -
 }
 
 impl Problem {
+    pub(crate) const ALL: [Problem; 8] = [
+        Problem::Strip2d,
+        Problem::Strip2dRotated,
+        Problem::Bin2d,
+        Problem::BinAnyDimension,
+        Problem::CubeBin,
+        Problem::StripAnyDimension,
+        Problem::CubeStrip,
+        Problem::Vector,
+    ];
+
     fn setup(self, rng: &mut Rng) -> Setup {
         let (family, dimensions): (Family, &[usize]) = match self {
             Problem::Strip2d | Problem::Strip2dRotated => (Family::Strip, &[2]),
@@ -108,6 +119,36 @@ impl Problem {
 }
 
 impl Scenario {
+    /// A container of a few units, and items of which it holds a handful.
+    pub(crate) fn small(problem: Problem, policy: Policy) -> Self {
+        let (family, capacity, frame, rotation): (_, &[u64], &[u64], _) = match problem {
+            Problem::Strip2d => (Family::Strip, &[16], &[9, 4], Rotation::Fixed),
+            Problem::Strip2dRotated => (Family::Strip, &[16], &[9, 4], Rotation::Any),
+            Problem::Bin2d => (Family::Bin, &[12, 8], &[9, 7], Rotation::Fixed),
+            Problem::BinAnyDimension => (Family::Bin, &[6, 4, 4], &[6, 4, 4], Rotation::Upright),
+            Problem::CubeBin => (Family::Bin, &[6, 6, 6], &[5, 5, 5], Rotation::Fixed),
+            Problem::StripAnyDimension => (Family::Strip, &[6, 4], &[5, 4, 3], Rotation::Upright),
+            Problem::CubeStrip => (Family::Strip, &[6, 6], &[4, 4, 4], Rotation::Fixed),
+            Problem::Vector => (Family::Vector, &[16, 64], &[10, 40], Rotation::Fixed),
+        };
+        let cubes = matches!(problem, Problem::CubeBin | Problem::CubeStrip);
+        Scenario {
+            setup: Setup {
+                policy,
+                rotation,
+                cubes,
+                ..Setup::new(family, capacity)
+            },
+            sizes: Sizes::Uniform,
+            frame: frame.to_vec(),
+            turns_each_item: false,
+            pins: true,
+            drains: family != Family::Strip,
+            compacts: true,
+            reload_interval: 1,
+        }
+    }
+
     pub(crate) fn new(problem: Problem, seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let mut setup = problem.setup(rng);
@@ -266,15 +307,14 @@ impl Scenario {
     }
 
     /// The next call. `arrivals` is the percentage of insertions among insertions and removals.
-    pub(crate) fn call(&self, checked: &Checked, arrivals: u32, rng: &mut Rng) -> Call {
-        let model = &checked.model;
+    pub(crate) fn call(&self, model: &Model, arrivals: u32, rng: &mut Rng) -> Call {
         let live = model
             .items
             .keys()
             .nth(rng.usize(..=model.items.len().saturating_sub(1)))
             .copied();
         let stale = rng
-            .choice(&checked.removed)
+            .choice(&model.removed)
             .copied()
             .unwrap_or(ItemId::from((7, 0)));
         let bin = live.map_or(0, |id| model.items[&id].1.bin);

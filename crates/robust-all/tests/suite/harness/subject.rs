@@ -63,7 +63,9 @@ pub(crate) struct Answer {
 pub(crate) trait Subject {
     fn call(&mut self, call: &Call, setup: &Setup) -> Result<Answer, Error>;
     fn get(&self, id: ItemId) -> Option<Spot>;
+    fn item(&self, id: ItemId) -> Option<Item>;
     fn items(&self) -> Vec<(ItemId, Spot)>;
+    fn picture(&self) -> String;
     fn is_pinned(&self, id: ItemId) -> bool;
     fn stats(&self) -> Stats;
     fn guarantee(&self) -> Guarantee;
@@ -80,8 +82,11 @@ fn narrowed<T: Scalar>(values: &[u64]) -> Vec<T> {
     values.iter().copied().map(narrow).collect()
 }
 
+fn widened<T: Scalar>(values: &[T]) -> Vec<u64> {
+    values.iter().map(|value| value.as_()).collect()
+}
+
 fn spot<T: Scalar>(bin: u32, at: &[T], size: &[T]) -> Spot {
-    let widened = |values: &[T]| values.iter().map(|value| value.as_()).collect();
     Spot {
         bin,
         at: widened(at),
@@ -117,6 +122,7 @@ fn answer<P>(id: Option<ItemId>, update: &Update<P>, spot: fn(&P) -> Spot) -> An
 trait Adapter {
     type Place;
     fn spot(place: &Self::Place) -> Spot;
+    fn describe(&self, id: ItemId) -> Option<Item>;
     fn add(&mut self, item: &Item) -> Result<(ItemId, Update<Self::Place>), Error>;
     fn take_over(&mut self, layout: &[(Item, Spot)], setup: &Setup) -> Result<Vec<ItemId>, Error>;
     fn set_drained(&mut self, _bin: u32, _drained: bool) -> Result<Answer, Error> {
@@ -126,6 +132,13 @@ trait Adapter {
 
 macro_rules! box_adapter {
     ($place:expr) => {
+        fn describe(&self, id: ItemId) -> Option<Item> {
+            Some(Item {
+                size: widened(self.get(id)?.size()),
+                rotation: self.rotation(id),
+            })
+        }
+
         fn add(&mut self, item: &Item) -> Result<(ItemId, Update<Self::Place>), Error> {
             match item.rotation {
                 Some(rotation) => self.insert_rotatable(narrowed(&item.size), rotation),
@@ -187,6 +200,10 @@ impl<T: Scalar> Adapter for VectorPacker<T> {
     type Place = VectorPlace;
     drain_adapter!();
 
+    fn describe(&self, id: ItemId) -> Option<Item> {
+        Some(Item::new(&widened(&self.size(id)?)))
+    }
+
     fn spot(place: &VectorPlace) -> Spot {
         spot::<T>(place.bin(), &[], &[])
     }
@@ -236,6 +253,14 @@ macro_rules! subjects {
                 let items: Vec<_> = self.items().map(|(id, place)| (id, Self::spot(&place))).collect();
                 assert_eq!((self.len(), self.is_empty()), (items.len(), items.is_empty()));
                 items
+            }
+
+            fn item(&self, id: ItemId) -> Option<Item> {
+                self.describe(id)
+            }
+
+            fn picture(&self) -> String {
+                self.to_string()
             }
 
             fn is_pinned(&self, id: ItemId) -> bool {
