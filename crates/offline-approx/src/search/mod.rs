@@ -5,6 +5,7 @@
 #[cfg(any(feature = "bin", feature = "strip"))]
 mod boxes;
 mod effort;
+#[cfg(any(feature = "bin", feature = "vector"))]
 mod parts;
 mod race;
 mod scores;

@@ -36,7 +36,7 @@ pub(super) fn improve(
         GROUP_BINS.max(GROUP_ITEMS.saturating_mul(packing.cost) / instance.len() as u64);
     while packing.cost > goal && !effort.is_spent() {
         let before = packing.cost;
-        if packing.bins.is_empty() || before / 2 < group_bins {
+        if before / 2 < group_bins {
             return search(instance, &packing, goal, &effort);
         }
         let mut groups = deal(&packing, (before / group_bins) as usize, &mut effort);
@@ -88,16 +88,7 @@ impl Group {
             return;
         }
         let items = self.bins.concat();
-        let part = Instance {
-            family: instance.family,
-            capacity: instance.capacity.clone(),
-            dimension: instance.dimension,
-            sizes: gather(&instance.sizes, instance.dimension, &items),
-            #[cfg(any(feature = "bin", feature = "strip"))]
-            rotations: gather(&instance.rotations, 1, &items),
-            #[cfg(any(feature = "bin", feature = "strip"))]
-            cubes: instance.cubes,
-        };
+        let part = instance.subset(&items);
         let start = Packing {
             bins: self
                 .bins

@@ -13,8 +13,8 @@ mod skyline;
 mod spaces;
 mod stock;
 
+use super::Effort;
 use super::race::{Walk, race};
-use super::{Effort, parts};
 use crate::instance::Instance;
 use crate::packing::Packing;
 use anneal::Anneal;
@@ -86,7 +86,14 @@ fn fill_all<const D: usize>(
 }
 
 pub(super) fn improve(instance: &Instance, start: Packing, goal: u64, effort: &Effort) -> Packing {
-    parts::improve(instance, start, goal, effort, search)
+    #[cfg(feature = "bin")]
+    if instance.family == crate::instance::Family::Bin {
+        return super::parts::improve(instance, start, goal, effort, search);
+    }
+    if start.cost <= goal || effort.is_spent() {
+        return start;
+    }
+    search(instance, &start, goal, effort)
 }
 
 fn search(instance: &Instance, start: &Packing, goal: u64, effort: &Effort) -> Packing {
