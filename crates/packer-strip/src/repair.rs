@@ -17,32 +17,32 @@ impl StripProblem {
     pub(crate) fn lower_top(&mut self, level: u32, allowance: &mut Allowance) -> Repair<BoxPlace> {
         let (top, grid) = (self.top(), self.floor.boxes.grid());
         let is_highest = |entry: &&(u64, Slot)| grid.cells(entry.0) == top;
-        let mut highest: Vec<Slot> = self
-            .tops
-            .iter()
-            .rev()
-            .take_while(is_highest)
-            .map(|&(_, slot)| slot)
-            .collect();
-        allowance.spend(highest.len() / 8);
-        let too_many = highest.len() > allowance.moves() && !allowance.can_spread();
-        if too_many || highest.iter().any(|&slot| allowance.is_pinned(slot)) {
+        // Most attempts end at these checks, so nothing is collected for them.
+        let highest = || {
+            let entries = self.tops.iter().rev().take_while(is_highest);
+            entries.map(|&(_, slot)| slot)
+        };
+        let count = highest().count();
+        allowance.spend(count / 8);
+        let too_many = count > allowance.moves() && !allowance.can_spread();
+        if too_many || highest().any(|slot| allowance.is_pinned(slot)) {
             return Repair::Exhausted;
-        } else if self.volume_of(&highest) > allowance.volume() {
+        } else if highest().map(|slot| self.volume(slot)).sum::<Volume>() > allowance.volume() {
             return Repair::Unaffordable;
         }
         let depth = match level {
             0 => (self.cost() - self.lower_bound()) / grid.alignment / DEEP_SHARE,
             1 => 0,
-            2 => return self.drop_highest(&highest, allowance),
+            2 => return self.drop_highest(&highest().collect::<Vec<_>>(), allowance),
             _ if level < 3 + PAGES_TRIED => {
-                return self.fill_lightest_page(highest.len(), allowance);
+                return self.fill_lightest_page(count, allowance);
             }
             _ => {
                 self.floor.roster.wake(1);
                 return Repair::Exhausted;
             }
         };
+        let mut highest: Vec<Slot> = highest().collect();
         self.floor.sort_for_packing(&mut highest);
         self.lowering_to = Some(top - depth.clamp(1, top));
         Repair::Evacuate {

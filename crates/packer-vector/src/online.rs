@@ -94,7 +94,10 @@ impl VectorOnline {
 
 impl FlexibleOnline<VectorProblem> for VectorOnline {
     fn bound(&self, problem: &VectorProblem) -> Bound {
-        Bound::new(2.0 * problem.vectors.dimension() as f64, 1.0)
+        Bound::new(
+            2.0 * problem.vectors.dimension() as f64 * problem.vectors.rounding(),
+            1.0,
+        )
     }
 
     fn restart(&mut self, _problem: &VectorProblem) {

@@ -81,6 +81,18 @@ impl Vectors {
         self.unit
     }
 
+    /// The most by which a true share exceeds the one counted: 1 unless the weights are rounded.
+    pub(crate) fn rounding(&self) -> f64 {
+        let whole = (self.unit / self.dimension() as Volume) as f64;
+        let shortfall =
+            |(weight, &amount): (&Volume, &u64)| whole / (weight * Volume::from(amount)) as f64;
+        self.weights
+            .iter()
+            .zip(&self.capacity)
+            .map(shortfall)
+            .fold(1.0, f64::max)
+    }
+
     #[inline]
     pub(crate) fn admit(&mut self, slot: Slot, size: &[u64]) -> Result<(), Error> {
         if size.len() != self.dimension() {

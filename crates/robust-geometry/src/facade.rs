@@ -105,7 +105,8 @@ macro_rules! box_options {
             self
         }
 
-        /// Makes every offset a multiple of this. Space past the last whole multiple is not used.
+        /// Makes every offset a multiple of this. Each side of the container is used up to the
+        /// greatest length that, with the padding added, is such a multiple.
         pub fn alignment(mut self, alignment: T) -> Self {
             self.shape.grid.alignment = alignment.widen();
             self

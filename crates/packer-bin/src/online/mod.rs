@@ -46,12 +46,6 @@ impl BinOnline {
             blocks: Blocks::default(),
         }
     }
-
-    /// The bin and space of every slot that holds no item (Lemmas 16, 21 and 24). Slots with the
-    /// same key are of one class and, for nested slabs, of one allocator.
-    pub fn empty_slots(&self) -> impl Iterator<Item = (u64, &Block)> {
-        self.blocks.iter().filter(|(_, block)| block.stacked == 0)
-    }
 }
 
 impl FlexibleOnline<BinProblem> for BinOnline {

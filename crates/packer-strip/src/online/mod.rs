@@ -57,11 +57,6 @@ impl StripOnline {
     pub fn frontier(&self) -> u64 {
         self.frontier
     }
-
-    /// Every slot that holds no item. Slots with the same key are of one class and allocator.
-    pub fn empty_slots(&self) -> impl Iterator<Item = (u64, &Block)> {
-        self.blocks.iter().filter(|(_, block)| block.stacked == 0)
-    }
 }
 
 /// Cube shelves, §5.1 (Theorem 29). A container's slots are cut as they are needed.

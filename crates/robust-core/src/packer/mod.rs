@@ -132,12 +132,6 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.table.len()
     }
 
-    /// The online algorithm, for checks of its lemmas.
-    #[doc(hidden)]
-    pub fn online(&self) -> &On {
-        &self.online
-    }
-
     /// The cost, the lower bound and the account of migration.
     pub fn stats(&self) -> Stats {
         let (ledger, unit) = (&self.ledger, self.problem.unit() as f64);

@@ -242,7 +242,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         self.cells[cell as usize] = Cell::default();
         while self
             .cells
-            .pop_if(|last| last.nodes.is_empty() && !last.hidden)
+            .pop_if(|last| last.len() == 0 && !last.hidden)
             .is_some()
         {}
         self.retier();
