@@ -17,15 +17,29 @@ const ROUNDING: f64 = 1e-12;
 struct Sample {
     value: f64,
     bound: f64,
+    bites: bool,
 }
 
 impl Sample {
-    fn closer(known: Option<Sample>, new: Option<Sample>) -> Option<Sample> {
-        match (known, new) {
-            (Some(a), Some(b)) if a.bound > 0.0 && a.value * b.bound >= b.value * a.bound => known,
-            (_, Some(b)) if known.is_none() || b.bound > 0.0 => new,
-            _ => known,
+    fn holds(self) -> bool {
+        self.value <= self.bound * (1.0 + ROUNDING)
+    }
+
+    fn share(self) -> f64 {
+        if self.value == 0.0 {
+            0.0
+        } else {
+            self.value / self.bound
         }
+    }
+
+    /// A failure is worst. Otherwise a check that bites says more than one that does not.
+
+    fn closer(known: Option<Sample>, new: Option<Sample>) -> Option<Sample> {
+        let rank = |sample: Option<Sample>| {
+            sample.map(|sample| (!sample.holds(), sample.bites, sample.share()))
+        };
+        if rank(new) > rank(known) { new } else { known }
     }
 }
 
@@ -42,13 +56,14 @@ impl Tally {
     /// Checks `value ≤ bound.ratio · base + bound.additive`.
     pub(crate) fn at_most(&mut self, value: f64, bound: Bound, base: f64) {
         let limit = bound.ratio * base + bound.additive;
-        self.biting += u64::from(bound.additive <= BITING_SHARE * limit);
         let sample = Sample {
             value,
             bound: limit,
+            bites: bound.additive <= BITING_SHARE * limit,
         };
+        self.biting += u64::from(sample.bites);
         self.worst = Sample::closer(self.worst, Some(sample));
-        self.count(value <= limit * (1.0 + ROUNDING), || {
+        self.count(sample.holds(), || {
             let (ratio, additive) = (bound.ratio, bound.additive);
             format!("{value} > {limit} = {ratio} · {base} + {additive}")
         });
@@ -121,13 +136,21 @@ impl Row {
     }
 }
 
+fn brief(number: f64) -> String {
+    if number.abs() < 1e5 {
+        ((number * 100.0).round() / 100.0).to_string()
+    } else {
+        format!("{number:.3e}")
+    }
+}
+
 impl fmt::Display for Row {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (statement, bound, cases) = (&self.statement, &self.bound, self.cases);
         let Tally { checks, biting, .. } = self.total;
         let worst = self.total.worst.map_or(String::new(), |worst| {
-            let [value, bound] = [worst.value, worst.bound].map(|x| (x * 100.0).round() / 100.0);
-            format!("{value} / {bound}")
+            let [value, bound] = [worst.value, worst.bound].map(brief);
+            format!("{value} / {bound} = {:.3}", worst.share())
         });
         let bites = match biting {
             0 => "never".to_owned(),

@@ -17,7 +17,7 @@ const LONG_SCALE: usize = 2;
 
 /// Each family with the two policies of a default run. A small ε or a large m makes the bound on
 /// the cost tight; the opposite makes the bound on migration tight.
-const FAMILIES: [(Family, [Policy; 2]); 9] = [
+const FAMILIES: [(Family, [Policy; 2]); 10] = [
     (Family::Cut, [Phased(250), Budget(250)]),
     (Family::AboveHalf, [Phased(100), Budget(1000)]),
     (Family::AboveQuarter, [Phased(500), Budget(4000)]),
@@ -27,6 +27,7 @@ const FAMILIES: [(Family, [Policy; 2]); 9] = [
     (Family::Oscillation, [Phased(100), Budget(100)]),
     (Family::Giant, [Phased(100), Budget(0)]),
     (Family::Crossing, [Phased(500), Budget(250)]),
+    (Family::Adoption, [Phased(500), Budget(4000)]),
 ];
 /// `--long` runs every family under these too.
 const MORE_POLICIES: [Policy; 3] = [Phased(50), Budget(20), Budget(2000)];
@@ -47,12 +48,12 @@ fn problems() -> [Vec<Spec>; 2] {
         vector(1),
         vector(3),
         strip(2).padded(),
+        bin(2).padded(),
+        bin(3).turning(Rotation::Any),
     ];
     let others = vec![
         bin(1),
-        bin(2).padded(),
         bin(2).of_cubes(),
-        bin(3).turning(Rotation::Any),
         bin(4).turning(Rotation::Upright),
         bin(6),
         bin(5).of_cubes(),
@@ -154,7 +155,8 @@ impl Case {
         );
         match statement {
             Validity | Constants => true,
-            Accounts | KnownOptimum | LowerBound => policy.is_some(),
+            Accounts | KnownOptimum | LowerBound | Suspension => policy.is_some(),
+            Resumption => matches!(self.workload, Workload::Dynamic(Family::Adoption, ..)),
             Lemma10 | Lemma16 | Lemma21 | Lemma24 => policy.is_none(),
             Flexible(of) => policy.is_none() && of == kind,
             PhaseEnds | PhaseGrowth | PhaseRepack | Claim8 | PhasedMigration => is_phased,

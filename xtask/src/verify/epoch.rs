@@ -6,7 +6,7 @@ use super::replay::Account;
 use super::spec::Scale;
 use super::statement::{Findings, Placement, Statement};
 use super::witness::Optimum;
-use robust_core::Bound;
+use robust_core::{Bound, Suspended};
 
 /// What is known after an event.
 pub(super) struct Moment<'a> {
@@ -19,12 +19,22 @@ pub(super) struct Moment<'a> {
     pub(super) has_moved: bool,
     /// The rest is the packer's word. It selects which inequalities must hold.
     pub(super) lower_bound: f64,
+    pub(super) suspended: Option<Suspended>,
     pub(super) has_repacked: bool,
     pub(super) has_repaired: bool,
     pub(super) has_fallen_back: bool,
 }
 
 impl Moment<'_> {
+    pub(super) fn live(&self) -> f64 {
+        self.scale.in_units(self.account.live())
+    }
+
+    pub(super) fn changed_since(&self, start: &Account) -> f64 {
+        self.scale
+            .in_units(self.account.changed() - start.changed())
+    }
+
     fn arrived_since(&self, start: &Account) -> f64 {
         self.scale.in_units(self.account.arrived - start.arrived)
     }
@@ -39,6 +49,14 @@ pub(super) struct Phase {
 }
 
 impl Phase {
+    pub(super) fn new(start: Account, cost: f64, optimum: Optimum) -> Self {
+        Phase {
+            start,
+            cost,
+            optimum,
+        }
+    }
+
     /// The volume that may still change without ending the phase, or `None` if it has ended.
     pub(super) fn room(&self, epsilon: u32, now: &Account) -> Option<u128> {
         let length = self.start.live() * u128::from(epsilon) / PER;
@@ -60,11 +78,7 @@ impl Phase {
             findings
                 .on(Statement::PhaseRepack)
                 .at_most(now.cost, now.offline, now.optimum.low);
-            *self = Phase {
-                start: now.account,
-                cost: now.cost,
-                optimum: now.optimum,
-            };
+            *self = Phase::new(now.account, now.cost, now.optimum);
             return;
         }
         let (growth, arrived) = (now.cost - self.cost, now.arrived_since(&self.start));
@@ -94,6 +108,15 @@ pub(super) struct Epoch {
 }
 
 impl Epoch {
+    pub(super) fn new(start: Account, cost: f64) -> Self {
+        Epoch {
+            good: start,
+            anchor: start,
+            cost,
+            is_online: false,
+        }
+    }
+
     pub(super) fn follow(
         &mut self,
         factor: f64,
@@ -104,10 +127,7 @@ impl Epoch {
         if now.cost <= now.offline.at(now.optimum.high) {
             self.good = now.account;
         } else {
-            let changed = now
-                .scale
-                .in_units(now.account.changed() - self.good.changed());
-            let live = now.scale.in_units(now.account.live());
+            let (changed, live) = (now.changed_since(&self.good), now.live());
             findings.on(Statement::EpochLength).at_most(
                 changed,
                 Bound::new(4.0 / factor, 0.0),

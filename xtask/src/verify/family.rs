@@ -39,6 +39,8 @@ pub(super) enum Family {
     Giant,
     /// Pairs of crossed needles, each too long for the holes that the earlier ones leave.
     Crossing,
+    /// Adopt the worst layout there is; later, thin around a pinned item.
+    Adoption,
 }
 
 impl Family {
@@ -53,6 +55,7 @@ impl Family {
             Family::Oscillation => "oscillation",
             Family::Giant => "giant",
             Family::Crossing => "crossing",
+            Family::Adoption => "adoption",
         }
     }
 
@@ -87,6 +90,7 @@ impl Family {
             Family::Oscillation => tide.oscillate(),
             Family::Giant => tide.visit_dust(),
             Family::Crossing => tide.cross(),
+            Family::Adoption => tide.adopt(),
         }
     }
 }
@@ -203,6 +207,30 @@ impl<'a, 'b> Tide<'a, 'b> {
         Ok(())
     }
 
+    /// Whole bins come and go: few events, which earn much credit and pay for little search.
+    fn adopt(&mut self) -> Result<()> {
+        let spec = self.run.spec;
+        let tiles = Tiles::at_least(spec, THINNED_PER_LAYER);
+        let pool = self.run.witness.tight_pool(tiles.per_layer, tiles.height());
+        let giants = self.run.witness.pool(1, spec.layer());
+        let count = 2 * ITEMS * self.scale;
+        // Twice the live volume changes: two phases, or an epoch for any m from 2 up.
+        let swing = |run: &mut Run, items: usize| {
+            (0..items / tiles.per_layer + 4).try_for_each(|_| {
+                let giant = run.insert(&spec.room, giants)?;
+                run.remove(giant)
+            })
+        };
+        let mut ids = self.run.adopt(&tiles.cells, count as u32, pool)?;
+        swing(self.run, count)?;
+        self.rng.shuffle(&mut ids);
+        let kept = count / THINNED_PER_LAYER;
+        self.run.with_pinned(ids[0], |run| {
+            ids[kept..].iter().try_for_each(|&id| run.remove(id))
+        })?;
+        swing(self.run, kept)
+    }
+
     fn oscillate(&mut self) -> Result<()> {
         /// Without phases, the item is the one too many for the full bins, this many times.
         const SWINGS: u128 = 16;
@@ -240,7 +268,7 @@ impl<'a, 'b> Tide<'a, 'b> {
     /// Best fit gives each pair a bin or a layer, although all fit two. Ordinary items follow, for
     /// the online algorithm to place.
     fn cross(&mut self) -> Result<()> {
-        const PAIRS: u64 = 600;
+        const PAIRS: u64 = 900;
         let spec = self.run.spec;
         let (room, up) = (&spec.room, spec.dimension() - 1);
         let lying = self

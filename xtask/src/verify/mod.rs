@@ -11,6 +11,7 @@ mod online;
 mod replay;
 mod run;
 mod spec;
+mod standing;
 mod statement;
 mod subject;
 #[cfg(test)]

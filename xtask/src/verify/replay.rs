@@ -18,6 +18,8 @@ struct Item {
 /// Volumes, exact.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Account {
+    /// Given to the packer in place, without credit.
+    pub(super) adopted: u128,
     pub(super) arrived: u128,
     pub(super) departed: u128,
     /// Each item that an update left in another place, once.
@@ -28,7 +30,7 @@ pub(super) struct Account {
 
 impl Account {
     pub(super) fn live(&self) -> u128 {
-        self.arrived - self.departed
+        self.adopted + self.arrived - self.departed
     }
 
     pub(super) fn changed(&self) -> u128 {
@@ -39,6 +41,7 @@ impl Account {
 pub(super) struct Replay {
     pub(super) scale: Scale,
     pub(super) account: Account,
+    pub(super) pinned: Option<ItemId>,
     occupancy: Occupancy,
     items: Vec<Option<Item>>,
     unplaced: usize,
@@ -50,6 +53,7 @@ impl Replay {
         Replay {
             scale: Scale::new(spec.container, &spec.capacity()),
             account: Account::default(),
+            pinned: None,
             occupancy: Occupancy::new(spec),
             items: Vec::new(),
             unplaced: 0,
@@ -88,6 +92,12 @@ impl Replay {
         Ok(())
     }
 
+    /// Takes the items that have arrived so far as a layout that was there from the start.
+    pub(super) fn adopt(&mut self, layout: &[Move]) -> Result<()> {
+        self.account.adopted = std::mem::take(&mut self.account.arrived);
+        self.apply(layout)
+    }
+
     pub(super) fn depart(&mut self, id: ItemId) -> Result<()> {
         let item = self.items[id.index()].take().context("not live")?;
         self.occupancy
@@ -108,6 +118,7 @@ impl Replay {
             ensure!(item.spot == *from, "{id} is not at {from:?}");
             let is_first = std::mem::replace(&mut item.update, self.updates) != self.updates;
             if let Some(from) = from {
+                ensure!(self.pinned != Some(*id), "{id} is pinned");
                 ensure!(from != to, "a step leaves {id} where it is");
                 self.occupancy.lift(id.index(), &item.size, from);
                 self.account.stepped += item.volume;

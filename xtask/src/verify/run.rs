@@ -3,11 +3,12 @@
 use super::constants::{Constants, Policy, agree, bounds_agree};
 use super::epoch::{Epoch, Moment, Phase};
 use super::replay::Replay;
-use super::spec::Spec;
+use super::spec::{Container, Spec};
+use super::standing::Standing;
 use super::statement::{Findings, Placement, Statement};
-use super::subject::{Answer, Subject};
+use super::subject::{Answer, Managed, Move, Subject, spot};
 use super::witness::{Optimum, Pool, Witness};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use robust_core::{Bound, Guarantee, ItemId, Stats};
 
 /// How often the rare paths of the budget policy were taken.
@@ -32,6 +33,7 @@ pub(super) struct Run<'a> {
     constants: Constants,
     phase: Phase,
     epoch: Epoch,
+    standing: Standing,
     last_stats: Stats,
 }
 
@@ -56,6 +58,7 @@ impl<'a> Run<'a> {
             constants: Constants::new(spec)?,
             phase: Phase::default(),
             epoch: Epoch::default(),
+            standing: Standing::Promised,
         })
     }
 
@@ -78,6 +81,70 @@ impl<'a> Run<'a> {
         self.check(&answer, Some(self.replay.cost()))
     }
 
+    /// Gives the empty packer `count` equal items, each in a bin or a layer of its own.
+    pub(super) fn adopt(&mut self, cells: &[u64], count: u32, pool: Pool) -> Result<Vec<ItemId>> {
+        let (size, up) = (self.spec.item(cells), cells.len() - 1);
+        let alone = |index: u32| {
+            let mut at = vec![0; cells.len()];
+            match self.spec.container {
+                Container::Bin => spot(index, &at, &size),
+                Container::Vector => spot(index, &[], &[]),
+                Container::Strip => {
+                    at[up] = u64::from(index) * cells[up] * self.spec.grid.alignment;
+                    spot(0, &at, &size)
+                }
+            }
+        };
+        let layout: Vec<_> = (0..count).map(alone).collect();
+        let ids = self.managed()?.adopt(&size, &layout)?;
+        self.constants.see(cells, &size);
+        let mut steps = Vec::new();
+        for (&item, to) in ids.iter().zip(layout) {
+            self.witness.add(item.index(), cells, pool);
+            self.replay.arrive(item, size.clone())?;
+            steps.push(Move {
+                item,
+                from: None,
+                to,
+            });
+        }
+        self.replay.adopt(&steps)?;
+        self.phase = Phase::new(
+            self.replay.account,
+            self.replay.cost() as f64,
+            self.witness.optimum(),
+        );
+        self.await_bound();
+        Ok(ids)
+    }
+
+    /// Pins the item while `meanwhile` runs.
+    pub(super) fn with_pinned(
+        &mut self,
+        id: ItemId,
+        meanwhile: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        self.managed()?.set_pinned(id, true)?;
+        (self.standing, self.replay.pinned) = (Standing::Pinned, Some(id));
+        meanwhile(self)?;
+        self.managed()?.set_pinned(id, false)?;
+        self.replay.pinned = None;
+        self.await_bound();
+        Ok(())
+    }
+
+    fn managed(&mut self) -> Result<&mut dyn Managed> {
+        self.subject
+            .managed()
+            .context("the packer takes only events")
+    }
+
+    fn await_bound(&mut self) {
+        let since = self.replay.account;
+        self.standing = Standing::Awaited { since, phases: 0 };
+        self.epoch = Epoch::new(since, self.replay.cost() as f64);
+    }
+
     /// Under Listing 1, how many events on an item of this size the phase still has room for.
     pub(super) fn events_left_in_phase(&self, cells: &[u64]) -> Option<u128> {
         let Policy::Phased(epsilon) = self.policy else {
@@ -97,7 +164,6 @@ impl<'a> Run<'a> {
         self.check_accounts(answer, &stats);
         self.check_constants(&guarantee);
         self.check_optimum(optimum, &stats);
-        self.check_promises(optimum);
 
         let last = std::mem::replace(&mut self.last_stats, stats);
         let now = Moment {
@@ -109,6 +175,7 @@ impl<'a> Run<'a> {
             offline: self.constants.offline,
             has_moved: answer.steps.iter().any(|step| step.from.is_some()),
             lower_bound: stats.lower_bound as f64,
+            suspended: guarantee.competitive.err(),
             has_repacked: stats.repacks > last.repacks,
             has_repaired: stats.repairs > last.repairs,
             has_fallen_back: stats.fallbacks > last.fallbacks,
@@ -116,9 +183,18 @@ impl<'a> Run<'a> {
         self.reach.fall_backs += u64::from(now.has_fallen_back);
         self.reach.repacks += u64::from(now.has_repacked);
         self.reach.moving_repacks += u64::from(now.has_repacked && now.has_moved);
+        let ends_phase = matches!(self.policy, Policy::Phased(epsilon) if self.phase.room(epsilon, &now.account).is_none());
+        self.standing
+            .follow(self.policy, &now, ends_phase, self.findings);
+        let is_promised = matches!(self.standing, Standing::Promised);
         match self.policy {
-            Policy::Phased(epsilon) => self.phase.follow(epsilon, &now, self.findings),
-            Policy::Budget(0) => {}
+            Policy::Phased(epsilon) if is_promised => {
+                self.phase.follow(epsilon, &now, self.findings)
+            }
+            Policy::Phased(_) if ends_phase => {
+                self.phase = Phase::new(now.account, now.cost, optimum)
+            }
+            Policy::Phased(_) | Policy::Budget(0) => {}
             Policy::Budget(_) => {
                 if let Some(unmoved) = unmoved_cost.filter(|_| now.has_moved) {
                     let fault = || format!("moves take the cost from {unmoved} to {}", now.cost);
@@ -127,15 +203,18 @@ impl<'a> Run<'a> {
                         .require(now.cost < unmoved as f64, fault);
                 }
                 let factor = self.policy.migration_factor();
-                self.epoch
-                    .follow(factor, self.placement, &now, self.findings);
+                if is_promised {
+                    self.epoch
+                        .follow(factor, self.placement, &now, self.findings);
+                }
             }
         }
+        self.check_promises(optimum, is_promised);
         Ok(())
     }
 
     /// The two inequalities that a user is promised.
-    fn check_promises(&mut self, optimum: Optimum) {
+    fn check_promises(&mut self, optimum: Optimum, is_promised: bool) {
         let (account, scale, kind) = (self.replay.account, &self.replay.scale, self.spec.kind());
         let (migration, moved, cost) = match self.policy {
             Policy::Phased(_) => (
@@ -155,7 +234,7 @@ impl<'a> Run<'a> {
             budget,
             scale.in_units(account.changed()),
         );
-        if let Some(bound) = self.competitive() {
+        if let Some(bound) = self.competitive().filter(|_| is_promised) {
             self.findings
                 .on(cost)
                 .at_most(self.replay.cost() as f64, bound, optimum.low);
@@ -199,10 +278,10 @@ impl<'a> Run<'a> {
         let holds = agree(guarantee.migration_factor, self.policy.migration_factor())
             && bounds_agree(guarantee.online, online)
             && bounds_agree(guarantee.offline, offline)
-            && match (guarantee.competitive, competitive) {
-                (Ok(claimed), Some(own)) => bounds_agree(claimed, own),
-                (claimed, own) => claimed.is_err() && own.is_none(),
-            };
+            && guarantee
+                .competitive
+                .ok()
+                .is_none_or(|claimed| competitive.is_some_and(|own| bounds_agree(claimed, own)));
         let fault =
             || format!("expected {competitive:?}, {online:?} and {offline:?}, not {guarantee:?}");
         self.findings.on(Statement::Constants).require(holds, fault);

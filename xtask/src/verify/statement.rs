@@ -37,6 +37,8 @@ pub(super) enum Statement {
     ForcedRepack(Placement),
     Reached,
     BudgetCost(Kind),
+    Suspension,
+    Resumption,
 }
 
 impl Statement {
@@ -46,6 +48,7 @@ impl Statement {
         all.extend([Lemma10, Lemma16, Lemma21, Lemma24]);
         all.extend([PhaseEnds, PhaseGrowth, PhaseRepack, Claim8, PhasedMigration]);
         all.extend([BudgetMigration, Gain, EpochLength, Envelope, Reached]);
+        all.extend([Suspension, Resumption]);
         for kind in Kind::ALL {
             all.extend([Flexible(kind), PhasedCost(kind), BudgetCost(kind)]);
         }
@@ -104,6 +107,11 @@ impl Statement {
             ForcedRepack(placement) => {
                 Row::new(placed("forced repack", placement), "cost ≤ γ·OPT + c_off")
             }
+            Suspension => Row::new(
+                "Suspension",
+                "the bound is withheld for its documented reasons",
+            ),
+            Resumption => Row::new("Resumption", "it returns within 4·VOL/m, or two phases"),
             Reached => Row::new("Budget: coverage", "cases made for those two reach them"),
             BudgetCost(kind) => Row::new(
                 format!("Budget: {}", kind.name()),

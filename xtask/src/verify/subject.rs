@@ -46,7 +46,7 @@ pub(super) trait Locate {
     fn spot(&self) -> Spot;
 }
 
-fn spot(bin: u32, at: &[u64], size: &[u64]) -> Spot {
+pub(super) fn spot(bin: u32, at: &[u64], size: &[u64]) -> Spot {
     Spot {
         bin,
         at: at.into(),
@@ -83,10 +83,20 @@ pub(super) trait Subject {
     fn insert(&mut self, size: &[u64]) -> Result<(ItemId, Answer), Error>;
     fn remove(&mut self, id: ItemId) -> Result<Answer, Error>;
     fn claims(&self) -> (Stats, Guarantee);
+
+    /// The calls that only the shipped packers are tested on.
+    fn managed(&mut self) -> Option<&mut dyn Managed> {
+        None
+    }
+}
+
+pub(super) trait Managed {
+    fn adopt(&mut self, size: &[u64], layout: &[Spot]) -> Result<Vec<ItemId>, Error>;
+    fn set_pinned(&mut self, id: ItemId, pinned: bool) -> Result<(), Error>;
 }
 
 macro_rules! subject {
-    ($($packer:ident),*) => {$(
+    ($packer:ident, $adopted:expr) => {
         impl Subject for $packer<u64> {
             fn insert(&mut self, size: &[u64]) -> Result<(ItemId, Answer), Error> {
                 $packer::insert(self, size).map(|(id, update)| (id, update.into()))
@@ -99,11 +109,34 @@ macro_rules! subject {
             fn claims(&self) -> (Stats, Guarantee) {
                 (self.stats(), self.guarantee())
             }
+
+            fn managed(&mut self) -> Option<&mut dyn Managed> {
+                Some(self)
+            }
         }
-    )*};
+
+        impl Managed for $packer<u64> {
+            fn adopt(&mut self, size: &[u64], layout: &[Spot]) -> Result<Vec<ItemId>, Error> {
+                $packer::adopt(self, layout.iter().map(|spot| $adopted(size, spot)))
+            }
+
+            fn set_pinned(&mut self, id: ItemId, pinned: bool) -> Result<(), Error> {
+                if pinned { self.pin(id) } else { self.unpin(id) }
+            }
+        }
+    };
 }
 
-subject!(BinPacker, StripPacker, VectorPacker);
+subject!(BinPacker, |size, spot: &Spot| BinPlace::new(
+    spot.bin, &spot.at, size
+));
+subject!(StripPacker, |size, spot: &Spot| StripPlace::new(
+    &spot.at, size
+));
+subject!(VectorPacker, |size, spot: &Spot| (
+    size,
+    VectorPlace::new(spot.bin)
+));
 
 /// The packer that a user gets.
 pub(super) fn shipped(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {

@@ -85,11 +85,17 @@ fn a_packer_that_never_repacks_breaks_the_bounds_on_cost() {
         let (still, kind) = (|| shipped(&spec, Budget(0)).unwrap(), spec.kind());
         assert_eq!(
             broken(&spec, Phased(250), still(), thinning),
-            [Constants, PhaseEnds, PhaseRepack, PhasedCost(kind)]
+            [
+                Constants,
+                PhaseEnds,
+                PhaseRepack,
+                PhasedCost(kind),
+                Suspension
+            ]
         );
         assert_eq!(
             broken(&spec, Budget(8000), still(), thinning),
-            [Constants, EpochLength, BudgetCost(kind)]
+            [Constants, EpochLength, BudgetCost(kind), Suspension]
         );
     }
 }
@@ -106,6 +112,19 @@ fn a_packer_that_always_repacks_breaks_the_bounds_on_migration() {
         assert!(
             broken.contains(&BudgetMigration) && broken.contains(&Gain),
             "{broken:?}"
+        );
+    }
+}
+
+#[test]
+fn a_packer_that_never_resumes_after_adoption_is_caught() {
+    let (spec, adoption) = (spec(Container::Vector, 1), |run: &mut Run| {
+        Family::Adoption.play(run, &mut Rng::with_seed(1), 1)
+    });
+    for policy in [Phased(500), Budget(4000)] {
+        assert!(
+            broken(&spec, policy, shipped(&spec, Budget(0)).unwrap(), adoption)
+                .contains(&Resumption)
         );
     }
 }
