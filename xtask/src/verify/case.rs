@@ -26,11 +26,11 @@ const FAMILIES: [(Family, [Policy; 2]); 10] = [
     (Family::Thinning, [Phased(250), Budget(8000)]),
     (Family::Oscillation, [Phased(100), Budget(100)]),
     (Family::Giant, [Phased(100), Budget(0)]),
-    (Family::Crossing, [Phased(500), Budget(250)]),
+    (Family::Crossing, [Phased(500), Budget(20)]),
     (Family::Adoption, [Phased(500), Budget(4000)]),
 ];
 /// `--long` runs every family under these too.
-const MORE_POLICIES: [Policy; 3] = [Phased(50), Budget(20), Budget(2000)];
+const MORE_POLICIES: [Policy; 3] = [Phased(50), Budget(500), Budget(2000)];
 
 /// The problems of a default run, and the others.
 fn problems() -> [Vec<Spec>; 2] {

@@ -18,6 +18,8 @@ const THINNED_PER_LAYER: usize = 25;
 const DUST_PER_LAYER: usize = 200;
 /// The number of phase boundaries to oscillate at, and of visits by the giant.
 const ROUNDS: usize = 8;
+/// The pairs of crossed needles: more than any c_off, and few enough to fit side by side.
+const PAIRS: u64 = 900;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Family {
@@ -63,7 +65,10 @@ impl Family {
         let has_needles = !spec.cubes && spec.dimension() > 1;
         match self {
             Family::Needles => has_needles,
-            Family::Crossing => has_needles && spec.container != Container::Vector,
+            Family::Crossing => {
+                let has_room = PAIRS * PAIRS <= self.side(spec);
+                has_needles && has_room && spec.container != Container::Vector
+            }
             _ => true,
         }
     }
@@ -268,7 +273,6 @@ impl<'a, 'b> Tide<'a, 'b> {
     /// Best fit gives each pair a bin or a layer, although all fit two. Ordinary items follow, for
     /// the online algorithm to place.
     fn cross(&mut self) -> Result<()> {
-        const PAIRS: u64 = 900;
         let spec = self.run.spec;
         let (room, up) = (&spec.room, spec.dimension() - 1);
         let lying = self

@@ -56,15 +56,15 @@ fn thinning(run: &mut Run) -> Result<()> {
 }
 
 fn a_few_bins(run: &mut Run) -> Result<()> {
-    let mut rng = Rng::with_seed(1);
+    let (mut rng, mut ids) = (Rng::with_seed(1), Vec::new());
     for _ in 0..25 {
         let pieces = cuts::pieces(run.spec, &mut rng);
         let pool = run.witness.pool(pieces.len(), run.spec.layer());
-        pieces
-            .iter()
-            .try_for_each(|piece| run.insert(piece, pool).map(drop))?;
+        for piece in &pieces {
+            ids.push(run.insert(piece, pool)?);
+        }
     }
-    Ok(())
+    ids.into_iter().try_for_each(|id| run.remove(id))
 }
 
 #[test]
