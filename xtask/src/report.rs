@@ -34,7 +34,6 @@ impl Sample {
     }
 
     /// A failure is worst. Otherwise a check that bites says more than one that does not.
-
     fn closer(known: Option<Sample>, new: Option<Sample>) -> Option<Sample> {
         let rank = |sample: Option<Sample>| {
             sample.map(|sample| (!sample.holds(), sample.bites, sample.share()))

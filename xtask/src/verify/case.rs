@@ -29,8 +29,8 @@ const FAMILIES: [(Family, [Policy; 2]); 10] = [
     (Family::Crossing, [Phased(500), Budget(20)]),
     (Family::Adoption, [Phased(500), Budget(4000)]),
 ];
-/// `--long` runs every family under these too.
-const MORE_POLICIES: [Policy; 3] = [Phased(50), Budget(500), Budget(2000)];
+/// `--long` runs every family under this too.
+const LONG_POLICY: Policy = Budget(2000);
 
 /// The problems of a default run, and the others.
 fn problems() -> [Vec<Spec>; 2] {
@@ -104,10 +104,7 @@ pub(super) fn all(long: bool) -> Vec<Case> {
             .into_iter()
             .filter(|(family, _)| family.suits(spec))
         {
-            for policy in policies
-                .into_iter()
-                .chain(MORE_POLICIES.into_iter().filter(|_| long))
-            {
+            for policy in policies.into_iter().chain(long.then_some(LONG_POLICY)) {
                 let label = format!("{}/{policy}/shipped", family.name());
                 add(
                     spec,

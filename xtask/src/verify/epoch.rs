@@ -3,14 +3,14 @@
 
 use super::constants::PER;
 use super::replay::Account;
-use super::spec::Scale;
 use super::statement::{Findings, Placement, Statement};
 use super::witness::Optimum;
 use robust_core::{Bound, Suspended};
 
 /// What is known after an event.
-pub(super) struct Moment<'a> {
-    pub(super) scale: &'a Scale,
+pub(super) struct Moment {
+    /// The volume of one unit of cost.
+    pub(super) unit: f64,
     pub(super) account: Account,
     pub(super) cost: f64,
     pub(super) optimum: Optimum,
@@ -25,18 +25,21 @@ pub(super) struct Moment<'a> {
     pub(super) has_fallen_back: bool,
 }
 
-impl Moment<'_> {
+impl Moment {
+    fn in_units(&self, volume: u128) -> f64 {
+        volume as f64 / self.unit
+    }
+
     pub(super) fn live(&self) -> f64 {
-        self.scale.in_units(self.account.live())
+        self.in_units(self.account.live())
     }
 
     pub(super) fn changed_since(&self, start: &Account) -> f64 {
-        self.scale
-            .in_units(self.account.changed() - start.changed())
+        self.in_units(self.account.changed() - start.changed())
     }
 
     fn arrived_since(&self, start: &Account) -> f64 {
-        self.scale.in_units(self.account.arrived - start.arrived)
+        self.in_units(self.account.arrived - start.arrived)
     }
 }
 
@@ -85,9 +88,7 @@ impl Phase {
         findings
             .on(Statement::PhaseGrowth)
             .at_most(growth, now.online, arrived);
-        let departed = now
-            .scale
-            .in_units(now.account.departed - self.start.departed);
+        let departed = now.in_units(now.account.departed - self.start.departed);
         findings.on(Statement::Claim8).at_most(
             self.optimum.high - now.optimum.low,
             now.online,

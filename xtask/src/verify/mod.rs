@@ -20,7 +20,7 @@ mod wasteful;
 mod witness;
 
 use crate::report::{HEADER, Row};
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use case::{Case, Outcome};
 use rayon::prelude::*;
 use run::Reach;
@@ -57,53 +57,36 @@ fn selects(filter: &Option<String>, name: &str) -> bool {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let rows = Statement::all()
-        .into_iter()
-        .map(|statement| (statement, statement.row()));
-    let mut rows: BTreeMap<_, _> = rows
-        .filter(|(_, row)| selects(&args.statement, &row.statement))
-        .collect();
+    let mut statements = Statement::all();
+    statements.retain(|statement| selects(&args.statement, &statement.row().statement));
     let mut cases = case::all(args.long);
     cases.retain(|case| {
-        selects(&args.case, &case.name) && rows.keys().any(|&statement| case.bears_on(statement))
+        selects(&args.case, &case.name) && statements.iter().any(|&one| case.bears_on(one))
     });
     let wants_offline =
-        selects(&args.case, OFFLINE) && (args.statement.is_none() || rows.is_empty());
+        selects(&args.case, OFFLINE) && (args.statement.is_none() || statements.is_empty());
 
-    let (outcomes, offline) = rayon::join(
-        || {
-            cases
-                .par_iter()
-                .with_max_len(1)
-                .map(|case| run_case(case, args))
-                .collect::<Vec<_>>()
-        },
-        || wants_offline.then(|| offline_rows(args.seed, args.long)),
+    let runs = cases
+        .par_iter()
+        .with_max_len(1)
+        .map(|case| run_case(case, args));
+    let (outcomes, offline): (Vec<_>, _) = rayon::join(
+        || runs.collect(),
+        || wants_offline.then(|| crate::verify_offline::rows(args.seed, args.long)),
     );
-    for (case, outcome) in cases.iter().zip(&outcomes) {
-        for (statement, row) in &mut rows {
-            row.add(
-                &case.name,
-                args.seed,
-                outcome
-                    .findings
-                    .0
-                    .get(statement)
-                    .cloned()
-                    .unwrap_or_default(),
-            );
-        }
-    }
-    let mut offline = offline.unwrap_or_default();
-    offline.retain(|row| selects(&args.statement, &row.statement));
-    let mut rows: Vec<Row> = rows.into_values().collect();
+    let mut rows = gather(&statements, &cases, &outcomes, args.seed);
     // With every case run, a row that never bites is a fault of the workloads.
     let toothless = rows
         .iter()
         .find(|row| args.case.is_none() && !row.bites())
         .cloned();
     rows.retain(|row| args.case.is_none() || row.is_checked());
-    rows.extend(offline);
+    rows.extend(
+        offline
+            .into_iter()
+            .flatten()
+            .filter(|row| selects(&args.statement, &row.statement)),
+    );
     ensure!(!rows.is_empty(), "no case and statement match");
 
     println!("{HEADER}");
@@ -116,8 +99,22 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     println!("\n{} passed, {failed} failed", rows.len() - failed);
     ensure!(failed == 0, "not every statement holds");
     toothless.map_or(Ok(()), |row| {
-        anyhow::bail!("no check of \"{}\" bites", row.statement)
+        bail!("no check of \"{}\" bites", row.statement)
     })
+}
+
+/// A failure of validity cuts its case short, so it is shown whether or not it was asked for.
+fn gather(statements: &[Statement], cases: &[Case], outcomes: &[Outcome], seed: u64) -> Vec<Row> {
+    let row = |statement: Statement| {
+        let mut row = statement.row();
+        for (case, outcome) in cases.iter().zip(outcomes) {
+            let tally = outcome.findings.0.get(&statement);
+            row.add(&case.name, seed, tally.cloned().unwrap_or_default());
+        }
+        let is_invalid = statement == Statement::Validity && row.failure.is_some();
+        (is_invalid || statements.contains(&statement)).then_some(row)
+    };
+    Statement::all().into_iter().filter_map(row).collect()
 }
 
 fn run_case(case: &Case, args: &Args) -> Outcome {
@@ -168,8 +165,4 @@ fn print_reach(cases: &[Case], outcomes: &[Outcome]) {
     print("Fall-backs", |reach| reach.fall_backs);
     print("Forced repacks", |reach| reach.repacks);
     print("Forced repacks with moves", |reach| reach.moving_repacks);
-}
-
-fn offline_rows(seed: u64, long: bool) -> Vec<Row> {
-    crate::verify_offline::rows(seed, long)
 }

@@ -165,9 +165,28 @@ impl<'a> Run<'a> {
         self.check_constants(&guarantee);
         self.check_optimum(optimum, &stats);
 
+        let now = self.moment(answer, stats, &guarantee, optimum);
+        self.reach.fall_backs += u64::from(now.has_fallen_back);
+        self.reach.repacks += u64::from(now.has_repacked);
+        self.reach.moving_repacks += u64::from(now.has_repacked && now.has_moved);
+        let is_promised = match self.policy {
+            Policy::Phased(epsilon) => self.follow_phase(epsilon, &now),
+            Policy::Budget(_) => self.follow_epoch(unmoved_cost, &now),
+        };
+        self.check_promises(optimum, is_promised);
+        Ok(())
+    }
+
+    fn moment(
+        &mut self,
+        answer: &Answer,
+        stats: Stats,
+        guarantee: &Guarantee,
+        optimum: Optimum,
+    ) -> Moment {
         let last = std::mem::replace(&mut self.last_stats, stats);
-        let now = Moment {
-            scale: &self.replay.scale,
+        Moment {
+            unit: self.replay.scale.unit as f64,
             account: self.replay.account,
             cost: self.replay.cost() as f64,
             optimum,
@@ -179,38 +198,38 @@ impl<'a> Run<'a> {
             has_repacked: stats.repacks > last.repacks,
             has_repaired: stats.repairs > last.repairs,
             has_fallen_back: stats.fallbacks > last.fallbacks,
-        };
-        self.reach.fall_backs += u64::from(now.has_fallen_back);
-        self.reach.repacks += u64::from(now.has_repacked);
-        self.reach.moving_repacks += u64::from(now.has_repacked && now.has_moved);
-        let ends_phase = matches!(self.policy, Policy::Phased(epsilon) if self.phase.room(epsilon, &now.account).is_none());
-        self.standing
-            .follow(self.policy, &now, ends_phase, self.findings);
-        let is_promised = matches!(self.standing, Standing::Promised);
-        match self.policy {
-            Policy::Phased(epsilon) if is_promised => {
-                self.phase.follow(epsilon, &now, self.findings)
-            }
-            Policy::Phased(_) if ends_phase => {
-                self.phase = Phase::new(now.account, now.cost, optimum)
-            }
-            Policy::Phased(_) | Policy::Budget(0) => {}
-            Policy::Budget(_) => {
-                if let Some(unmoved) = unmoved_cost.filter(|_| now.has_moved) {
-                    let fault = || format!("moves take the cost from {unmoved} to {}", now.cost);
-                    self.findings
-                        .on(Statement::Gain)
-                        .require(now.cost < unmoved as f64, fault);
-                }
-                let factor = self.policy.migration_factor();
-                if is_promised {
-                    self.epoch
-                        .follow(factor, self.placement, &now, self.findings);
-                }
-            }
         }
-        self.check_promises(optimum, is_promised);
-        Ok(())
+    }
+
+    /// Returns whether the bound on cost is in force.
+    fn follow_phase(&mut self, epsilon: u32, now: &Moment) -> bool {
+        let has_ended = self.phase.room(epsilon, &now.account).is_none();
+        let is_promised = self
+            .standing
+            .follow(self.policy, now, has_ended, self.findings);
+        if is_promised {
+            self.phase.follow(epsilon, now, self.findings);
+        } else if has_ended {
+            self.phase = Phase::new(now.account, now.cost, now.optimum);
+        }
+        is_promised
+    }
+
+    /// Returns whether the bound on cost is in force.
+    fn follow_epoch(&mut self, unmoved_cost: Option<u64>, now: &Moment) -> bool {
+        if let Some(unmoved) = unmoved_cost.filter(|_| now.has_moved) {
+            let fault = || format!("moves take the cost from {unmoved} to {}", now.cost);
+            self.findings
+                .on(Statement::Gain)
+                .require(now.cost < unmoved as f64, fault);
+        }
+        let is_promised = self.standing.follow(self.policy, now, false, self.findings);
+        if is_promised {
+            let factor = self.policy.migration_factor();
+            self.epoch
+                .follow(factor, self.placement, now, self.findings);
+        }
+        is_promised
     }
 
     /// The two inequalities that a user is promised.

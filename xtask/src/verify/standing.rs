@@ -19,13 +19,14 @@ pub(super) enum Standing {
 
 impl Standing {
     /// Checks the packer's reason for withholding the bound. `ends_phase` is for Listing 1.
+    /// Returns whether the bound must hold.
     pub(super) fn follow(
         &mut self,
         policy: Policy,
         now: &Moment,
         ends_phase: bool,
         findings: &mut Findings,
-    ) {
+    ) -> bool {
         if matches!(self, Standing::Awaited { .. }) && now.suspended.is_none() {
             *self = Standing::Promised;
         }
@@ -51,5 +52,6 @@ impl Standing {
         findings
             .on(Statement::Suspension)
             .require(now.suspended == expected, fault);
+        expected.is_none()
     }
 }
