@@ -334,7 +334,7 @@ fn run(name: &str, settings: Settings) -> Result<(), Error> {
     let (mut rng, mut live) = (fastrand::Rng::with_seed(3), BTreeMap::new());
     let (mut total_cost, mut total_lower_bound) = (0, 0);
     for event in 0..EVENTS {
-        let arrivals = if event / (EVENTS / 4) % 2 == 0 {
+        let arrivals = if (event / (EVENTS / 4)).is_multiple_of(2) {
             75
         } else {
             30
