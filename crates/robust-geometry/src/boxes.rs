@@ -255,8 +255,9 @@ impl Boxes {
                 capacity: self.usable[axis],
             })?,
         };
-        checked_volume(&sides)?;
-        if !self.grid().is_plain() {
+        // What fits a bin has a volume in range, but a strip's height is not limited so.
+        if dimension > self.shape.capacity.len() {
+            checked_volume(&sides)?;
             checked_volume(&self.grid().sides(&sides))?;
         }
         *grown(&mut self.rotations, slot as usize) = rotation;

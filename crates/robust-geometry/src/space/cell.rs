@@ -2,17 +2,23 @@
 
 use super::rect::Rect;
 use robust_core::Scalar;
-use std::num::NonZeroU32;
+use std::hint::select_unpredictable;
 
-/// One corner of one node: 4 × node + corner, plus one.
-type Link = Option<NonZeroU32>;
+/// One corner of one node, as 4 × node + corner; or, with `HEAD` set, the start of a chain.
+type Link = u32;
+const HEAD: Link = 1 << 31;
+/// The end of a chain. Node 0 holds no box, so that writes to it need no branch to avoid.
+const END: Link = 0;
+/// Chains for each corner that is filed. Short chains make lookups predictable.
+const CHAINS_PER_CORNER: usize = 1;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node<C, const D: usize> {
     /// Empty while the node is vacant.
     pub(super) rect: Rect<C, D>,
-    /// For each corner, the next with the same hash.
+    /// For each corner, its neighbours in the chain of its hash.
     next: [Link; 4],
+    previous: [Link; 4],
     /// Its position in its class's list, unless the cell is hidden.
     pub(super) position: u32,
 }
@@ -23,7 +29,7 @@ pub(super) struct Node<C, const D: usize> {
 pub(super) struct Cell<C, const D: usize> {
     pub(super) nodes: Vec<Node<C, D>>,
     vacant: Vec<u32>,
-    /// Chains by the hash of a point; the length is a power of two.
+    /// Chains by the hash of a point: a power of two of them, and then a spare for writes.
     heads: Vec<Link>,
     /// Whether its boxes are kept out of the size index.
     pub(super) hidden: bool,
@@ -47,8 +53,9 @@ pub(super) struct Merge<C, const D: usize> {
     pub(super) rest: Option<Rect<C, D>>,
 }
 
-fn split(link: NonZeroU32) -> (usize, usize) {
-    ((link.get() as usize - 1) / 4, (link.get() as usize - 1) % 4)
+#[inline]
+fn split(link: Link) -> (usize, usize) {
+    (link as usize / 4, link as usize % 4)
 }
 
 impl<C: Scalar, const D: usize> Cell<C, D> {
@@ -80,7 +87,7 @@ impl<C: Scalar, const D: usize> Cell<C, D> {
         let hash = point.iter().fold(0u64, |hash, c| {
             (hash.rotate_left(29) ^ c.widen()).wrapping_mul(GOLDEN_RATIO)
         });
-        (hash >> (64 - self.heads.len().trailing_zeros())) as usize
+        (hash >> (64 - (self.heads.len() - 1).trailing_zeros())) as usize
     }
 
     #[inline]
@@ -92,20 +99,29 @@ impl<C: Scalar, const D: usize> Cell<C, D> {
     }
 
     fn grow(&mut self) -> u32 {
-        let node = self.nodes.len();
-        if self.heads.len() < (node + 1) * Self::CORNERS {
-            self.heads = vec![None; ((node + 1) * Self::CORNERS).next_power_of_two().max(16)];
-            (0..node as u32).for_each(|node| self.file(node));
-        }
         let nothing = Rect {
             lo: [C::zero(); D],
             hi: [C::zero(); D],
         };
-        self.nodes.push(Node {
-            rect: nothing,
-            next: [None; 4],
-            position: 0,
-        });
+        let node = self.nodes.len().max(1);
+        if node >= self.nodes.capacity() {
+            // Doubling would leave a third of the largest structure of a packer unused.
+            self.nodes.reserve_exact(node / 4 + 8);
+        }
+        self.nodes.resize(
+            node + 1,
+            Node {
+                rect: nothing,
+                next: [END; 4],
+                previous: [END; 4],
+                position: 0,
+            },
+        );
+        let chains = node * Self::CORNERS * CHAINS_PER_CORNER;
+        if self.heads.len() <= chains {
+            self.heads = vec![END; chains.next_power_of_two().max(32) + 1];
+            (1..node as u32).for_each(|node| self.file(node));
+        }
         node as u32
     }
 
@@ -113,49 +129,53 @@ impl<C: Scalar, const D: usize> Cell<C, D> {
     fn file(&mut self, node: u32) {
         let rect = self.nodes[node as usize].rect;
         for corner in 0..Self::CORNERS {
-            let chain = self.chain(Self::corner(&rect, corner));
-            let link = NonZeroU32::new(4 * node + corner as u32 + 1);
-            self.nodes[node as usize].next[corner] =
-                std::mem::replace(&mut self.heads[chain], link);
+            let (chain, own) = (
+                self.chain(Self::corner(&rect, corner)),
+                4 * node + corner as u32,
+            );
+            let next = std::mem::replace(&mut self.heads[chain], own);
+            let entry = &mut self.nodes[node as usize];
+            (entry.next[corner], entry.previous[corner]) = (next, HEAD | chain as u32);
+            self.nodes[split(next).0].previous[split(next).1] = own;
         }
     }
 
     #[inline]
     pub(super) fn remove(&mut self, node: u32) {
-        let rect = self.nodes[node as usize].rect;
+        let spare = self.heads.len() - 1;
         for corner in 0..Self::CORNERS {
-            let (own, next) = (
-                NonZeroU32::new(4 * node + corner as u32 + 1),
-                self.nodes[node as usize].next[corner],
-            );
-            let chain = self.chain(Self::corner(&rect, corner));
-            let mut link = self.heads[chain];
-            if link == own {
-                self.heads[chain] = next;
-                continue;
-            }
-            while let Some((other, other_corner)) = link.map(split) {
-                link = self.nodes[other].next[other_corner];
-                if link == own {
-                    self.nodes[other].next[other_corner] = next;
-                    break;
-                }
-            }
+            let entry = &self.nodes[node as usize];
+            let (next, previous) = (entry.next[corner], entry.previous[corner]);
+            let is_first = previous & HEAD != 0;
+            self.heads[select_unpredictable(is_first, (previous ^ HEAD) as usize, spare)] = next;
+            let (before, its_corner) = split(select_unpredictable(is_first, END, previous));
+            self.nodes[before].next[its_corner] = next;
+            self.nodes[split(next).0].previous[split(next).1] = previous;
         }
-        self.nodes[node as usize].rect.hi = rect.lo;
+        let rect = &mut self.nodes[node as usize].rect;
+        rect.hi = rect.lo;
         self.vacant.push(node);
     }
 
-    /// Calls `visit` for every box filed under `point`.
+    /// Calls `visit` for every box filed under one of `points`, and perhaps for others.
     #[inline]
-    fn at_point(&self, point: [C; D], mut visit: impl FnMut(u32, &Rect<C, D>)) {
-        let mut link = self.heads[self.chain(point)];
-        while let Some((index, corner)) = link.map(split) {
+    fn at_points<const N: usize>(
+        &self,
+        points: [[C; D]; N],
+        mut visit: impl FnMut(u32, &Rect<C, D>),
+    ) {
+        // One queue for all chains costs one hard branch, where a loop for each would cost N.
+        let (mut queue, mut waiting) = ([END; N], 0);
+        for point in points {
+            queue[waiting] = self.heads[self.chain(point)];
+            waiting += usize::from(queue[waiting] != END);
+        }
+        while waiting > 0 {
+            let (index, corner) = split(queue[waiting - 1]);
             let node = &self.nodes[index];
-            if Self::corner(&node.rect, corner) == point {
-                visit(index as u32, &node.rect);
-            }
-            link = node.next[corner];
+            queue[waiting - 1] = node.next[corner];
+            waiting -= usize::from(node.next[corner] == END);
+            visit(index as u32, &node.rect);
         }
     }
 
@@ -163,56 +183,60 @@ impl<C: Scalar, const D: usize> Cell<C, D> {
     /// not affect the choice.
     #[inline]
     pub(super) fn best_merge(&self, rect: &Rect<C, D>) -> Option<Merge<C, D>> {
-        let mut best: Option<Merge<C, D>> = None;
         if self.heads.is_empty() {
-            return None;
+            None
+        } else if D == 2 {
+            self.best_recut(rect)
+        } else {
+            self.best_join(rect)
         }
-        if D == 2 {
-            let rank =
-                |merge: &Merge<C, D>| (merge.rest.is_none(), merge.joint.area(), merge.joint);
-            for corner in 0..4 {
-                self.at_point(Self::corner(rect, corner), |node, other| {
-                    if let Some(merge) =
-                        rect.recut(other)
-                            .map(|(joint, rest)| Merge { node, joint, rest })
-                        && best.as_ref().is_none_or(|best| rank(&merge) > rank(best))
-                    {
-                        best = Some(merge);
-                    }
-                });
+    }
+
+    #[inline]
+    fn best_recut(&self, rect: &Rect<C, D>) -> Option<Merge<C, D>> {
+        let rank = |merge: &Merge<C, D>| (merge.rest.is_none(), merge.joint.area(), merge.joint);
+        let mut best = None;
+        let corners = [0, 1, 2, 3].map(|corner| Self::corner(rect, corner));
+        self.at_points(corners, |node, other| {
+            let Some((joint, rest)) = rect.recut(other) else {
+                return;
+            };
+            let merge = Merge { node, joint, rest };
+            if best.as_ref().is_none_or(|best| rank(&merge) > rank(best)) {
+                best = Some(merge);
             }
-            return best;
-        }
-        let bulk = |rect: &Rect<C, D>| {
-            rect.sides()
-                .iter()
-                .map(|side| side.widen() as f64)
-                .product::<f64>()
-        };
-        for axis in 0..D {
-            let (mut after, mut before) = (rect.lo, rect.hi);
-            (after[axis], before[axis]) = (rect.hi[axis], rect.lo[axis]);
-            for point in [after, before] {
-                self.at_point(point, |node, other| {
-                    if let Some(joint) = rect.joined(other)
-                        && best.as_ref().is_none_or(|best| {
-                            (bulk(&joint), joint) > (bulk(&best.joint), best.joint)
-                        })
-                    {
-                        best = Some(Merge {
-                            node,
-                            joint,
-                            rest: None,
-                        });
-                    }
-                });
-            }
-        }
+        });
         best
     }
 
+    #[inline]
+    fn best_join(&self, rect: &Rect<C, D>) -> Option<Merge<C, D>> {
+        let bulk = |rect: &Rect<C, D>| {
+            rect.sides()
+                .map(|side| side.widen() as f64)
+                .iter()
+                .product::<f64>()
+        };
+        let mut best: Option<(f64, Rect<C, D>, u32)> = None;
+        for axis in 0..D {
+            let (mut after, mut before) = (rect.lo, rect.hi);
+            (after[axis], before[axis]) = (rect.hi[axis], rect.lo[axis]);
+            self.at_points([after, before], |node, other| {
+                let merge = rect.joined(other).map(|joint| (bulk(&joint), joint, node));
+                if merge > best {
+                    best = merge;
+                }
+            });
+        }
+        best.map(|(_, joint, node)| Merge {
+            node,
+            joint,
+            rest: None,
+        })
+    }
+
     pub(super) fn len(&self) -> usize {
-        self.nodes.len() - self.vacant.len()
+        self.nodes.len().saturating_sub(1) - self.vacant.len()
     }
 
     /// The nodes whose boxes pass `wanted`, in an order that depends on the boxes alone.

@@ -115,16 +115,14 @@ impl<C: Scalar, const D: usize> Rect<C, D> {
     #[inline]
     pub(super) fn recut(&self, other: &Self) -> Option<(Self, Option<Self>)> {
         let touches =
-            |axis: usize| self.hi[axis] == other.lo[axis] || other.hi[axis] == self.lo[axis];
-        let (along, across) = match (touches(0), touches(1)) {
-            (true, false) => (0, 1),
-            (false, true) => (1, 0),
-            _ => return None,
-        };
-        let flush_low = self.lo[across] == other.lo[across];
-        if !flush_low && self.hi[across] != other.hi[across] {
+            |axis: usize| (self.hi[axis] == other.lo[axis]) | (other.hi[axis] == self.lo[axis]);
+        let is_flush =
+            |axis: usize| (self.lo[axis] == other.lo[axis]) | (self.hi[axis] == other.hi[axis]);
+        if !(touches(0) & is_flush(1) | touches(1) & is_flush(0)) {
             return None;
         }
+        let (along, across) = (usize::from(touches(1)), usize::from(!touches(1)));
+        let flush_low = self.lo[across] == other.lo[across];
         let joint = self.through(other, along);
         let mut rest = if self.sides()[across] > other.sides()[across] {
             *self
