@@ -47,7 +47,7 @@ macro_rules! packer_methods {
         /// [`Error::StaleId`] if the item is not live.
         #[inline]
         pub fn remove(&mut self, id: ItemId) -> Result<Update<$place>, Error> {
-            self.engine.remove(id).map(|update| update.convert())
+            self.engine.remove_as(id, |place| place.into())
         }
 
         /// Where the item lies now, or `None` if it is not live.

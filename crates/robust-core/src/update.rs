@@ -18,6 +18,23 @@ pub struct Step<Place> {
 /// An update without moves fits here, and so allocates nothing.
 pub(crate) type Steps<Place> = SmallVec<[Step<Place>; 1]>;
 
+#[inline]
+pub(crate) fn converted<Place, Other>(
+    steps: &[Step<Place>],
+    convert: impl Fn(&Place) -> Other,
+) -> Steps<Other> {
+    let one = |Step { item, from, to }: &Step<Place>| Step {
+        item: *item,
+        from: from.as_ref().map(&convert),
+        to: convert(to),
+    };
+    match steps {
+        [] => Steps::new(),
+        [step] => Steps::from_buf([one(step)]),
+        _ => Steps::from_vec(steps.iter().map(one).collect()),
+    }
+}
+
 /// The steps that take the packing from before a call to after it.
 ///
 /// A removed item leaves first. Applied one at a time, in order, no step overlaps another item or
@@ -67,14 +84,7 @@ impl<Place> Update<Place> {
     #[doc(hidden)]
     #[inline]
     pub fn convert<Other: for<'a> From<&'a Place>>(&self) -> Update<Other> {
-        let mut steps = Steps::with_capacity(self.steps.len());
-        for Step { item, from, to } in &self.steps {
-            steps.push(Step {
-                item: *item,
-                from: from.as_ref().map(Other::from),
-                to: to.into(),
-            });
-        }
+        let steps = converted(&self.steps, |place| place.into());
         let &Update {
             cost_before,
             cost,

@@ -102,7 +102,7 @@ fn checked_volume(sides: &[u64]) -> Result<Volume, Error> {
 }
 
 /// The volume of sides that have passed `checked_volume`.
-#[inline]
+#[inline(always)]
 fn volume(sides: &[u64]) -> Volume {
     match *sides {
         [width, height] => Volume::from(width) * Volume::from(height),
@@ -271,7 +271,7 @@ impl Boxes {
     }
 
     /// The box's offsets and its sides as placed.
-    #[inline]
+    #[inline(always)]
     fn entry(&self, slot: Slot) -> (&[u64], &[u64]) {
         let dimension = self.dimension();
         self.coordinates[slot as usize * 2 * dimension..][..2 * dimension].split_at(dimension)
@@ -351,8 +351,13 @@ impl Boxes {
         if self.grid().is_plain() {
             self.volume(slot)
         } else {
-            volume(&self.grid_sides(slot))
+            self.padded_volume(slot)
         }
+    }
+
+    #[cold]
+    fn padded_volume(&self, slot: Slot) -> Volume {
+        volume(&self.grid_sides(slot))
     }
 
     /// At least the height, in cells, that the box can take in any permitted orientation.

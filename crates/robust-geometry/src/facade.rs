@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 /// The offsets and sides of a place, in the user's integer type.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Corner<T> {
-    at: SmallVec<[T; 4]>,
-    size: SmallVec<[T; 4]>,
+    /// The offsets, and then the sides.
+    numbers: SmallVec<[T; 6]>,
+    offsets: usize,
 }
 
 #[inline]
@@ -16,55 +17,53 @@ fn widened<T: Scalar>(values: &[T]) -> Sides {
     per_axis(values.len(), |axis| values[axis].widen())
 }
 
-#[inline]
-fn narrowed<T: Scalar>(values: &[u64]) -> SmallVec<[T; 4]> {
-    if values.len() > 4 {
-        return values.iter().map(|&value| T::narrow(value)).collect();
-    }
-    SmallVec::from_buf_and_len(
-        std::array::from_fn(|axis| T::narrow(values.get(axis).copied().unwrap_or(0))),
-        values.len(),
-    )
-}
-
 impl<T: Scalar> Corner<T> {
     /// From the user's numbers.
     pub fn new(at: &[T], size: &[T]) -> Self {
         Corner {
-            at: SmallVec::from_slice(at),
-            size: SmallVec::from_slice(size),
+            numbers: at.iter().chain(size).copied().collect(),
+            offsets: at.len(),
         }
     }
 
     /// From a place whose numbers are known to be in range.
     #[inline]
     pub fn of(place: &BoxPlace) -> Self {
+        let numbers = match (&place.at[..], &place.size[..]) {
+            (&[x, y], &[width, height]) => {
+                SmallVec::from_buf_and_len([x, y, width, height, 0, 0].map(T::narrow), 4)
+            }
+            (&[x, y, z], &[width, depth, height]) => {
+                SmallVec::from_buf([x, y, z, width, depth, height].map(T::narrow))
+            }
+            (at, size) => at.iter().chain(size).copied().map(T::narrow).collect(),
+        };
         Corner {
-            at: narrowed(&place.at),
-            size: narrowed(&place.size),
+            numbers,
+            offsets: place.at.len(),
         }
     }
 
     /// The offsets.
     #[inline]
     pub fn at(&self) -> &[T] {
-        &self.at
+        &self.numbers[..self.offsets]
     }
 
     /// The sides.
     #[inline]
     pub fn size(&self) -> &[T] {
-        &self.size
+        &self.numbers[self.offsets..]
     }
 
     /// The item that lies here, and its place.
     pub fn item(&self, bin: u32, rotation: Rotation) -> (BoxSize, BoxPlace) {
         (
-            BoxSize::new(&self.size, rotation),
+            BoxSize::new(self.size(), rotation),
             BoxPlace {
                 bin,
-                at: widened(&self.at),
-                size: widened(&self.size),
+                at: widened(self.at()),
+                size: widened(self.size()),
             },
         )
     }
@@ -137,10 +136,8 @@ macro_rules! box_methods {
             size: impl AsRef<[T]>,
             rotation: Rotation,
         ) -> Result<(ItemId, Update<$place>), Error> {
-            let inserted = self
-                .engine
-                .insert($crate::BoxSize::new(size.as_ref(), rotation));
-            inserted.map(|(id, update)| (id, update.convert()))
+            let size = $crate::BoxSize::new(size.as_ref(), rotation);
+            self.engine.insert_as(size, |place| place.into())
         }
 
         /// Takes over an existing layout, and returns the ids of its boxes in order. Nothing moves,

@@ -1,7 +1,7 @@
 //! Carrying out steps, and booking them.
 
 use super::Packer;
-use crate::update::Steps;
+use crate::update::converted;
 use crate::{
     Allowance, FlexibleOnline, ItemId, Offline, Plan, Problem, Slot, Step, Update, Volume,
 };
@@ -19,7 +19,7 @@ pub(super) enum Payer {
 /// The update in the making.
 #[derive(Clone, Debug)]
 pub(super) struct Journal<Place> {
-    pub(super) steps: Steps<Place>,
+    pub(super) steps: Vec<Step<Place>>,
     pub(super) payer: Payer,
     /// The item that is arriving. It takes one step only, to its final place.
     arrival: Option<ItemId>,
@@ -30,12 +30,23 @@ pub(super) struct Journal<Place> {
 impl<Place> Default for Journal<Place> {
     fn default() -> Self {
         Journal {
-            steps: Steps::new(),
+            steps: Vec::new(),
             payer: Payer::Credit,
             arrival: None,
             moves: 0,
             volume: 0,
         }
+    }
+}
+
+impl<Place> Journal<Place> {
+    /// Keeps the buffer for the next update, unless a repack has made it large.
+    #[inline]
+    fn clear(&mut self) {
+        const STEPS_KEPT: usize = 1024;
+        self.steps.clear();
+        self.steps.shrink_to(STEPS_KEPT);
+        (self.payer, self.arrival, self.moves, self.volume) = (Payer::Credit, None, 0, 0);
     }
 }
 
@@ -110,8 +121,16 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         search(&mut self.problem, &mut allowance)
     }
 
-    #[inline]
     pub(super) fn finish(&mut self, cost_before: u64) -> Update<P::Place> {
+        self.finish_as(cost_before, P::Place::clone)
+    }
+
+    #[inline]
+    pub(super) fn finish_as<Place>(
+        &mut self,
+        cost_before: u64,
+        convert: impl Fn(&P::Place) -> Place,
+    ) -> Update<Place> {
         let cost = self.problem.cost();
         let (mut peak_cost, mut moved_volume) = (cost, 0.0);
         if self.journal.moves > 0 {
@@ -120,7 +139,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             peak_cost = self.problem.peak(&self.journal.steps);
             moved_volume = self.journal.volume as f64 / self.problem.unit() as f64;
         }
-        let steps = std::mem::take(&mut self.journal).steps;
+        let steps = converted(&self.journal.steps, convert);
+        self.journal.clear();
         Update {
             steps,
             cost_before,

@@ -59,6 +59,22 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     /// Adds an item. One of the update's steps gives it its place.
     pub fn insert(&mut self, size: P::Size) -> Result<(ItemId, Update<P::Place>), Error> {
+        self.insert_as(size, P::Place::clone)
+    }
+
+    /// Removes an item, pinned or not.
+    pub fn remove(&mut self, id: ItemId) -> Result<Update<P::Place>, Error> {
+        self.remove_as(id, P::Place::clone)
+    }
+
+    /// [`insert`](Self::insert), with the places of the update in another form.
+    #[doc(hidden)]
+    #[inline]
+    pub fn insert_as<Place>(
+        &mut self,
+        size: P::Size,
+        convert: impl Fn(&P::Place) -> Place,
+    ) -> Result<(ItemId, Update<Place>), Error> {
         let slot = self.table.next_slot()?;
         self.problem.admit(slot, size)?;
         let (cost_before, volume) = (self.problem.cost(), self.problem.volume(slot));
@@ -67,11 +83,17 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.ledger.arrive(volume);
         self.epoch.arrive(volume);
         self.react();
-        Ok((self.table.id(slot), self.finish(cost_before)))
+        Ok((self.table.id(slot), self.finish_as(cost_before, convert)))
     }
 
-    /// Removes an item, pinned or not.
-    pub fn remove(&mut self, id: ItemId) -> Result<Update<P::Place>, Error> {
+    /// [`remove`](Self::remove), with the places of the update in another form.
+    #[doc(hidden)]
+    #[inline]
+    pub fn remove_as<Place>(
+        &mut self,
+        id: ItemId,
+        convert: impl Fn(&P::Place) -> Place,
+    ) -> Result<Update<Place>, Error> {
         let slot = self.table.slot(id)?;
         let (cost_before, volume) = (self.problem.cost(), self.problem.volume(slot));
         self.drop_from_evacuation(slot);
@@ -84,7 +106,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.ledger.depart(volume);
         self.epoch.depart(volume);
         self.react();
-        Ok(self.finish(cost_before))
+        Ok(self.finish_as(cost_before, convert))
     }
 
     /// Spends saved credit now, and continues work that a cap on moves has spread out. The update

@@ -10,7 +10,7 @@ const HEAD: Link = 1 << 31;
 /// The end of a chain. Node 0 holds no box, so that writes to it need no branch to avoid.
 const END: Link = 0;
 /// Chains for each corner that is filed. Short chains make lookups predictable.
-const CHAINS_PER_CORNER: usize = 1;
+const CHAINS_PER_CORNER: usize = 2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node<C, const D: usize> {

@@ -68,11 +68,22 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     }
 
     fn retier(&mut self) {
+        let before = self.tiering;
         if self.tiering.adapt(self.cells.len()) {
-            let tiers = std::mem::take(&mut self.tiers);
-            tiers
+            // The lists keep their memory, or later events would have to allocate it again.
+            let entries: Vec<_> = self
+                .tiers
                 .iter()
                 .flat_map(Classes::entries)
+                .copied()
+                .collect();
+            for entry in entries.iter().rev() {
+                let node = &self.cells[entry.cell as usize].nodes[entry.node as usize];
+                let tier = before.tier(entry.cell, node.rect.lo[self.dimension - 1].widen());
+                self.tiers[tier].remove(self.scale.classes(&entry.sides), node.position);
+            }
+            entries
+                .iter()
                 .for_each(|entry| self.list(entry.cell, entry.node));
         }
     }
