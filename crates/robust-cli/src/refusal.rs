@@ -86,7 +86,10 @@ impl Refusal {
 
     /// Words the error of building a packer or an instance.
     pub(crate) fn of_settings(error: &Error, space: &Space) -> anyhow::Error {
-        let reason = Refusal::of(error, space, Rotation::Fixed).reason;
+        let reason = match error {
+            Error::Oversize { .. } => "--alignment leaves no room for an item".to_owned(),
+            _ => Refusal::of(error, space, Rotation::Fixed).reason,
+        };
         anyhow::anyhow!("cannot pack into {}: {reason}", space.describe())
     }
 }

@@ -5,7 +5,7 @@ pub(crate) mod log;
 mod occupancy;
 
 use crate::input::trace::{Allowance, Arrival, Event, Op};
-use crate::model::{BinNames, Item, Place};
+use crate::model::{BinNames, Item, Place, Sizes};
 use crate::refusal::Refusal;
 use crate::session::Budget;
 use crate::space::{Problem, Space};
@@ -151,23 +151,36 @@ impl Checker {
         })
     }
 
+    /// Whether a packer may refuse `event`, although it is valid.
+    fn may_refuse(&self, event: &Event) -> bool {
+        let (floor, space) = (&self.floor, &self.floor.space);
+        let is_limited = space.max_bins.is_some() || space.max_height.is_some();
+        match &event.op {
+            // Alignment may leave a sliver along the far walls unused.
+            Op::Insert(arrival) => {
+                let enlarged: Sizes = arrival
+                    .size
+                    .iter()
+                    .map(|side| side.saturating_add(space.alignment - 1))
+                    .collect();
+                is_limited || floor.objection(&enlarged, arrival.rotation).is_some()
+            }
+            // An empty bin's id may be out of range.
+            Op::Drain => is_limited || self.is_empty(&event.id),
+            _ => false,
+        }
+    }
+
+    fn is_empty(&self, bin: &str) -> bool {
+        self.bin_names
+            .find(bin)
+            .is_some_and(|bin| self.floor.occupancy.is_empty(bin))
+    }
+
     /// Checks a line that reports an error. `event` is missing if its row cannot be read.
     pub(crate) fn refuse(&mut self, event: Option<&Event>, entry: &Entry) -> Result<(), String> {
-        let space = &self.floor.space;
-        let is_limited = space.max_bins.is_some() || space.max_height.is_some();
-        let may_be_full =
-            |event: &Event| is_limited && matches!(event.op, Op::Insert(_) | Op::Drain);
-        let is_idle = |event: &Event| {
-            event.op == Op::Drain
-                && self
-                    .bin_names
-                    .find(&event.id)
-                    .is_some_and(|bin| self.floor.occupancy.is_empty(bin))
-        };
         require!(
-            event.is_none_or(|event| may_be_full(event)
-                || is_idle(event)
-                || self.objection(event).is_some()),
+            event.is_none_or(|event| self.objection(event).is_some() || self.may_refuse(event)),
             "the log refuses an event that is valid, and no limit is given"
         );
         require!(entry.steps.is_empty(), "a refused event has steps");
@@ -274,12 +287,8 @@ impl Checker {
                 self.floor.items[owner].pinned = arrival.pinned;
             }
             (Op::Drain, _) => {
-                let is_empty = self
-                    .bin_names
-                    .find(&event.id)
-                    .is_some_and(|bin| self.floor.occupancy.is_empty(bin));
                 require!(
-                    is_empty || self.promises.max_moves.is_some(),
+                    self.is_empty(&event.id) || self.promises.max_moves.is_some(),
                     "the drained bin is not empty, and there is no --max-moves"
                 );
             }

@@ -240,7 +240,7 @@ impl<'a> Comparison<'a> {
 
     fn verdict(&self, space: &Space) -> String {
         let key = format!(
-            "The gap is to the mean lower bound, {}. Migration is the volume moved for each unit\nthat arrived or departed.",
+            "The gap is to the mean lower bound, {}. Migration is the volume moved for each unit\nthat arrived or departed. --epsilon is the paper's phased policy, Listing 1.",
             space.spell_cost(figure(self.mean_lower_bound))
         );
         match self.advice {
@@ -286,7 +286,7 @@ impl<'a> Comparison<'a> {
                     None
                 }
             }),
-            family("phased policy", ORANGE, |budget| {
+            family("phased policy (Listing 1)", ORANGE, |budget| {
                 if let Budget::Epsilon(epsilon) = budget {
                     Some(format!("ε = {epsilon}"))
                 } else {

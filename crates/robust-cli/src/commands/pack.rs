@@ -178,7 +178,7 @@ impl Pack {
     fn read_items(&self, input: &Input) -> Result<ItemList> {
         let format = self
             .format
-            .map_or_else(|| Format::detect(input, self.shape.capacity.is_some()), Ok)?;
+            .map_or_else(|| Format::detect(input, self.shape.capacity.as_deref()), Ok)?;
         if format != Format::Csv {
             return Benchmark::read(input, format, self.instance)?
                 .into_items(&self.shape, &self.read);

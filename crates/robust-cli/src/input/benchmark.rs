@@ -8,6 +8,7 @@ use super::{Input, InputError, Lines};
 use crate::model::Sizes;
 use crate::options::{ReadOptions, RuleOptions, ShapeOptions};
 use crate::space::{Draft, MAX_RESOURCES, Problem};
+use crate::terminal::note;
 use crate::text::counted;
 use crate::units::Precision;
 use anyhow::ensure;
@@ -29,7 +30,7 @@ pub(crate) enum Format {
 
 impl Format {
     /// Goes by the extension, and otherwise by how many numbers the first lines hold.
-    pub(crate) fn detect(input: &Input, has_capacity: bool) -> Result<Format, InputError> {
+    pub(crate) fn detect(input: &Input, capacity: Option<&str>) -> Result<Format, InputError> {
         let extension = input
             .name()
             .rsplit_once('.')
@@ -42,30 +43,41 @@ impl Format {
             _ => {}
         }
         let mut lines = input.lines()?;
-        let (mut shape, mut first, mut length) = (Vec::new(), None, 0);
-        while let Some(line) = lines.next_filled()? {
-            length += 1;
-            if shape.len() < 5 {
-                first = first.or_else(|| line.text.trim().parse::<u64>().ok());
-                shape.push(
-                    line.text
-                        .split_whitespace()
-                        .take_while(|word| is_number(word))
-                        .count(),
-                );
-            } else if shape[..2] != [1, 1] || !has_capacity {
-                break;
-            }
-        }
-        Ok(match shape[..] {
-            [1, 1, 2, 2, 2] if first.is_none() => Format::TwoBp,
-            [1, resources, 1, columns, ..]
-                if first == Some(resources as u64) && columns == resources + 1 =>
-            {
+        let mut lines = std::iter::from_fn(|| lines.next_filled().transpose());
+        let head: Vec<Line> = lines.by_ref().take(4).collect::<Result<_, _>>()?;
+        let numbers = |line: &Line| {
+            line.text
+                .split_whitespace()
+                .take_while(|word| is_number(word))
+                .count()
+        };
+        let first = head
+            .first()
+            .and_then(|line| line.text.trim().parse::<usize>().ok());
+        Ok(match head.iter().map(numbers).collect::<Vec<_>>()[..] {
+            [1, 1, 2, 2] if first.is_none() => Format::TwoBp,
+            [1, resources, 1, columns] if first == Some(resources) && columns == resources + 1 => {
                 Format::Vbp
             }
-            // With a capacity this may also be a bare list of sizes, unless its first number counts the rest.
-            [1, 1, ..] if !has_capacity || first == Some(length - 2) => Format::Bpplib,
+            [1, 1, ..] if capacity.is_none_or(|given| given == head[1].text.trim()) => {
+                Format::Bpplib
+            }
+            // With another capacity it is a bare list of sizes, unless its first number counts the rest.
+            [1, 1, ..] => {
+                let announced = first.filter(|&count| count as u64 <= max_items(1));
+                let is_counted = announced
+                    .is_some_and(|count| head.len() + lines.take(count).count() == count + 2);
+                let (format, name) = if is_counted {
+                    (Format::Bpplib, "BPPLIB")
+                } else {
+                    (Format::Csv, "a bare list of sizes")
+                };
+                note(InputError::new(
+                    input.name(),
+                    format!("read as {name}; --format names another format"),
+                ));
+                format
+            }
             _ => Format::Csv,
         })
     }

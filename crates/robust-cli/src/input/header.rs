@@ -4,7 +4,7 @@ use super::columns::{Columns, Kind, Request};
 use super::lines::Line;
 use super::number::{Decimal, NumberError};
 use super::rows::Row;
-use super::trace::is_operation;
+use super::trace::operation;
 use super::{InputError, Lines};
 use crate::space::Problem;
 use crate::terminal::note;
@@ -128,7 +128,7 @@ impl Search<'_> {
                         delimiter,
                     }));
                 }
-                if is_operation(row.cell(0)) && row.cells().any(is_number) {
+                if operation(row.cell(0)).is_some() && row.cells().any(is_number) {
                     return Ok(None);
                 }
             }

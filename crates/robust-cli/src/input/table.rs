@@ -2,8 +2,10 @@
 
 use super::columns::{Columns, Kind, Request, Role};
 use super::header::{self, is_number};
+use super::items::max_items;
 use super::number::{Decimal, Notation, NumberError};
 use super::rows::{Row, Rows};
+use super::trace::operation;
 use super::{Input, InputError};
 use crate::model::Sizes;
 use crate::terminal::note;
@@ -43,14 +45,14 @@ impl Table {
             table.precision.is_partial = true;
             return Ok(table);
         }
-        let row_count = table.survey(request.keep_going);
+        let row_count = table.survey(request);
         // Numbers such as 1,234 that came before the first proof of the decimal mark were misread.
         if table.precision.is_partial {
             table = Table {
                 notation: table.notation,
                 ..Table::start(input, request)?
             };
-            table.survey(request.keep_going);
+            table.survey(request);
         }
         Ok(Table {
             notation: table.notation,
@@ -151,41 +153,57 @@ impl Table {
         }
     }
 
-    /// Counts the rows and notes their numbers. Errors are left for the real reading to report.
-    fn survey(&mut self, keep_going: bool) -> u64 {
+    /// Counts the rows and notes their numbers. It stops where the real reading will, and leaves
+    /// the error for that to report.
+    fn survey(&mut self, request: &Request) -> u64 {
+        let most = if request.kind == Kind::Items {
+            max_items(request.dimension)
+        } else {
+            u64::MAX
+        };
         let mut count = 0;
-        loop {
-            match self.next_row() {
+        while count <= most {
+            let is_readable = match self.next_row() {
                 Ok(Some(row)) => self.observe(&row),
-                Err(why) if keep_going && why.line().is_some() => {}
-                Ok(None) | Err(_) => return count,
-            }
+                Err(why) if why.line().is_some() => false,
+                Ok(None) | Err(_) => break,
+            };
             count += 1;
+            if !is_readable && !request.keep_going {
+                break;
+            }
         }
+        count
     }
 
-    fn observe(&mut self, row: &Row) {
+    /// Returns false for a row that is certain to be refused.
+    fn observe(&mut self, row: &Row) -> bool {
+        match self
+            .columns
+            .of(Role::Op)
+            .map(|column| operation(row.cell(column)))
+        {
+            None | Some(Some("insert")) => {}
+            Some(other) => return other.is_some(),
+        }
         let Columns { sizes, offsets, .. } = &self.columns;
         let measures = sizes
             .iter()
             .enumerate()
             .chain(offsets.iter().enumerate())
             .map(|(axis, &column)| (Some(axis), column));
-        let times = [Role::Start, Role::End]
-            .map(|role| self.columns.of(role))
-            .into_iter()
-            .flatten();
-        for (axis, column) in measures.chain(times.map(|column| (None, column))) {
-            let (cell, settled) = (row.cell(column), self.notation.mark().is_some());
-            if cell.is_empty() {
-                continue;
-            }
-            if let (Ok(value), Some(axis)) = (self.notation.read(cell), axis) {
-                self.precision.observe(axis, value);
+        let times = [Role::Start, Role::End].map(|role| Some((None, self.columns.of(role)?)));
+        for (axis, column) in measures.chain(times.into_iter().flatten()) {
+            let cell = row.cell(column);
+            match (self.notation.read(cell), axis) {
+                (Ok(value), Some(axis)) => self.precision.observe(axis, value),
+                (Err(NumberError::NotANumber | NumberError::TooLarge), Some(_)) => return false,
+                _ => {}
             }
             self.precision.is_partial |=
-                !settled && self.notation.mark().is_none() && cell.contains(['.', ',']);
+                self.notation.mark().is_none() && cell.contains(['.', ',']);
         }
+        true
     }
 
     pub(crate) fn name(&self) -> &str {

@@ -70,6 +70,14 @@ impl Read for Drip {
     }
 }
 
+struct Tripwire;
+
+impl Read for Tripwire {
+    fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+        panic!("the reader went on to the end");
+    }
+}
+
 fn input(bytes: impl Into<Vec<u8>>) -> Input {
     Input::from_pipe("test", Cursor::new(bytes.into()), None, false)
 }
@@ -303,8 +311,26 @@ fn the_undamaged_texts_are_valid() {
         2
     );
     for (format, text) in BENCHMARKS {
-        assert_eq!(Format::detect(&input(text), false).unwrap(), format);
+        assert_eq!(Format::detect(&input(text), None).unwrap(), format);
         Benchmark::read(&input(text), format, None).unwrap();
+    }
+}
+
+#[test]
+fn a_bad_row_is_reported_without_reading_on() {
+    for (kind, header) in [
+        (Kind::Trace, "op,id,w,h\n"),
+        (Kind::Items, "w,h\n"),
+        (Kind::Layout, "x,y,w,h\n"),
+    ] {
+        let text = header.to_owned() + &"junk\n".repeat(1_000_000);
+        let input = Input::from_pipe("test", Cursor::new(text).chain(Tripwire), None, false);
+        let error = if kind == Kind::Trace {
+            events(&input).unwrap_err()
+        } else {
+            read_table(&input, kind, Problem::Bin).unwrap_err()
+        };
+        assert!(error.to_string().starts_with("test, line 2"), "{error}");
     }
 }
 
@@ -418,7 +444,7 @@ proptest! {
     #[test]
     fn a_damaged_benchmark_never_panics((format, bytes) in prop::sample::select(&BENCHMARKS[..]).prop_flat_map(|(format, text)| (Just(format), damaged(text)))) {
         let input = input(bytes);
-        let _ = Format::detect(&input, true);
+        let _ = Format::detect(&input, Some("7"));
         match Benchmark::read(&input, format, None) {
             Ok(benchmark) => drop(benchmark.into_items(&Default::default(), &Default::default())),
             Err(error) => prop_assert!(error.to_string().starts_with("test"), "{error}"),

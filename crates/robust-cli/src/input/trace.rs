@@ -88,15 +88,12 @@ impl Op {
     }
 }
 
-fn operation(word: &str) -> Option<&'static str> {
+/// The log's word for the operation that `word` names.
+pub(super) fn operation(word: &str) -> Option<&'static str> {
     let known = OPERATIONS
         .iter()
         .find(|words| words.iter().any(|known| known.eq_ignore_ascii_case(word)));
     known.map(|words| words[0])
-}
-
-pub(super) fn is_operation(word: &str) -> bool {
-    operation(word).is_some()
 }
 
 pub(crate) struct Trace {

@@ -146,6 +146,7 @@ fn lists_that_lie_about_their_length_are_refused() {
             "",
             "line 3, column 1, value \"11\": expected at most the capacity 10",
         ),
+        ("i.txt", "3\n10\n5\n", "--capacity 10", "but the file ends"),
         ("i.2bp", &TWO_BP.repeat(2), "", "--instance picks one"),
         ("i.2bp", TWO_BP, "--instance 2", "the file holds 1 instance"),
         (

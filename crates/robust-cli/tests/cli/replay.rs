@@ -60,7 +60,12 @@ fn the_checker_accepts_every_mix_of_options_and_measures_the_same_figures() {
     let problems = [
         (
             BIN,
-            vec!["--rotate", "--padding 1 --alignment 2", "--max-bins 4"],
+            vec![
+                "--rotate",
+                "--padding 1 --alignment 2",
+                "--padding 1 --alignment 6",
+                "--max-bins 4",
+            ],
         ),
         (
             STRIP,
@@ -169,6 +174,10 @@ fn bad_usage_names_the_option() {
     let desk = Desk::with("t.csv", "op,id,w,h\ninsert,a,2,3\n");
     for (options, message) in [
         ("--problem bin", "expected --capacity"),
+        (
+            "--problem bin --capacity 5x5 --alignment 6",
+            "--alignment leaves no room",
+        ),
         ("--capacity 5x5", "expected --problem"),
         (
             "--problem bin --capacity 5x0",
