@@ -113,6 +113,9 @@ pub(super) fn all(long: bool) -> Vec<Case> {
                 );
             }
         }
+    }
+    // In many dimensions, β and c_off are too large for thinning to reach the fall-back.
+    for spec in &usual {
         for policy in [Budget(8000), Budget(1000)].into_iter().take(scale) {
             let label = format!("thinning/{policy}/wasteful");
             add(
