@@ -16,8 +16,8 @@ impl VectorPlace {
         VectorPlace { bin }
     }
 
-    /// The bin's id. It stays the same while the bin is in use, and the lowest free id is always
-    /// the next to be opened, so ids can index an array.
+    /// The bin's id. It stays the same while the bin is in use. Ids of closed bins are used again,
+    /// lowest first, so they can index an array. Listing 1 keeps the bins of a phase until it ends.
     pub fn bin(&self) -> u32 {
         self.bin
     }

@@ -82,7 +82,7 @@
 //! let ids = cluster.adopt((0..3).map(|host| ([4, 16], VectorPlace::new(host))))?;
 //! cluster.pin(ids[2])?;
 //!
-//! let limit = MoveLimit::unlimited().moves(5);
+//! let limit = MoveLimit::unlimited().moves(2);
 //! assert_eq!(cluster.preview_compact(limit)?.cost(), 1);
 //! let update = cluster.compact(limit)?;
 //! assert!(update.steps().iter().all(|step| step.to.bin() == 2));

@@ -46,6 +46,9 @@ pub enum Error {
         /// The first axis that differs.
         axis: usize,
     },
+    /// A problem defined outside this project refuses the item, for this reason.
+    #[error("invalid item: {0}")]
+    InvalidItem(&'static str),
     /// The id names no live item: it was removed, or never issued.
     #[error("{0} is not live")]
     StaleId(ItemId),

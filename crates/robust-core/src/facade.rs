@@ -152,6 +152,11 @@ macro_rules! drain_methods {
             self.engine.drain(bin).map(|update| update.convert())
         }
 
+        /// The bins that are out of use, in order.
+        pub fn drained(&self) -> impl Iterator<Item = u32> {
+            self.engine.problem().ids.drained().iter().copied()
+        }
+
         /// Returns a drained bin to use. Any other bin is left as it is.
         pub fn reopen(&mut self, bin: u32) {
             self.engine.reopen(bin);

@@ -51,7 +51,8 @@ pub trait Problem: Clone {
     /// if a limit leaves nowhere to park. [`order_moves`](crate::order_moves) does most of the work.
     fn route(&self, targets: Plan<Self::Place>) -> Option<Plan<Self::Place>>;
 
-    /// The highest cost reached while `steps` ran. They have just been applied.
+    /// The highest cost reached while `steps` ran. They have just been applied. The slot of a step's
+    /// item is its [`index`](crate::ItemId::index).
     fn peak(&self, steps: &[Step<Self::Place>]) -> u64;
 
     /// Rearranges an offline packing, at equal cost, so that as much as possible stays in place.

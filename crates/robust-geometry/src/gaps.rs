@@ -1,9 +1,14 @@
-//! Exact answers about free space, computed from the obstacles alone.
+//! Answers about free space, computed from the obstacles alone. They are exact up to three
+//! dimensions; above, free space may be missed, but whatever is found is free.
 
-use crate::{Cuboid, ORIENTATIONS_TRIED, Rotation};
+use crate::{Cuboid, EXACT_DIMENSIONS, ORIENTATIONS_TRIED, Rotation};
 
 /// With more obstacles than this, a region is halved rather than cut around the largest.
 const FEW_OBSTACLES: usize = 48;
+/// In higher dimensions, a region is divided no finer than into this many parts for each obstacle...
+const PARTS_PER_OBSTACLE: usize = 4;
+/// ...and a box is tried in this many orientations.
+const FEW_ORIENTATIONS: usize = 3;
 
 /// A depth-first division of a region into pieces that no obstacle touches.
 struct Division<'a> {
@@ -11,12 +16,21 @@ struct Division<'a> {
     /// Pieces to divide, each with the range of `candidates` that holds its parent's obstacles.
     pending: Vec<(Cuboid, std::ops::Range<usize>)>,
     candidates: Vec<u32>,
+    /// A smaller piece is not divided further.
+    least_bulk: f64,
 }
 
 impl<'a> Division<'a> {
     fn new(region: Cuboid, obstacles: &'a [Cuboid]) -> Self {
+        let parts = (PARTS_PER_OBSTACLE * (obstacles.len() + 16)) as f64;
+        let least_bulk = if region.lo.len() > EXACT_DIMENSIONS {
+            region.bulk() / parts
+        } else {
+            0.0
+        };
         Division {
             obstacles,
+            least_bulk,
             pending: vec![(region, 0..obstacles.len())],
             candidates: (0..obstacles.len() as u32).collect(),
         }
@@ -37,6 +51,9 @@ impl<'a> Division<'a> {
                 }
             }
             let own = start..self.candidates.len();
+            if !own.is_empty() && piece.bulk() < self.least_bulk {
+                continue;
+            }
             let touching = self.candidates[own.clone()]
                 .iter()
                 .map(|&index| &self.obstacles[index as usize]);
@@ -81,7 +98,7 @@ fn halve<'a>(
     Some([above, below])
 }
 
-/// Disjoint boxes that cover exactly the part of `region` outside the obstacles.
+/// Disjoint boxes that cover the part of `region` outside the obstacles.
 pub fn gaps(region: Cuboid, obstacles: &[Cuboid]) -> impl Iterator<Item = Cuboid> {
     let mut division = Division::new(region, obstacles);
     std::iter::from_fn(move || division.next(|_| true))
@@ -95,7 +112,12 @@ pub fn lowest_fit(
     rotation: Rotation,
 ) -> Option<Cuboid> {
     let first = rotation.fit(sides, &region.sides())?;
-    let turned = rotation.orientations(&first).take(ORIENTATIONS_TRIED);
+    let tried = if sides.len() > EXACT_DIMENSIONS {
+        FEW_ORIENTATIONS
+    } else {
+        ORIENTATIONS_TRIED
+    };
+    let turned = rotation.orientations(&first).take(tried);
     turned
         .filter_map(|sides| lowest_unturned(region, obstacles, &sides))
         .min_by_key(Cuboid::top)
@@ -115,7 +137,11 @@ fn lowest_unturned(region: &Cuboid, obstacles: &[Cuboid], sides: &[u64]) -> Opti
             .zip(sides)
             .for_each(|(lo, side)| *lo = lo.saturating_sub(side - 1));
     }
-    let (mut division, mut best) = (Division::new(offsets, &ruled_out), None::<Cuboid>);
+    // Above every obstacle there is room for certain, so only the offsets below need a search.
+    let (bottom, top) = (offsets.bottom(), offsets.top());
+    let clear = obstacles.iter().map(Cuboid::top).fold(bottom, u64::max);
+    let mut best = (clear < top).then(|| offsets.clone().between(clear, top));
+    let mut division = Division::new(offsets.between(bottom, clear.min(top)), &ruled_out);
     let is_lower = |piece: &Cuboid, best: &Cuboid| piece.lo.iter().rev().lt(best.lo.iter().rev());
     while let Some(piece) =
         division.next(|piece| best.as_ref().is_none_or(|best| is_lower(piece, best)))

@@ -38,6 +38,10 @@ pub use {
 /// The most dimensions a box may have.
 pub const MAX_DIMENSION: usize = 8;
 
+/// Up to this dimension, all free space is tracked and searches for space are exact. Above it, the
+/// number of free boxes grows too fast, and small ones are given up.
+const EXACT_DIMENSIONS: usize = 3;
+
 /// A search tries at most this many orientations of a box: all of them up to four dimensions.
 const ORIENTATIONS_TRIED: usize = 24;
 

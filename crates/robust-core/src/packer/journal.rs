@@ -159,7 +159,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let displaced: Volume = self
             .displaced()
             .into_iter()
-            .map(|(slot, _)| self.problem.volume(slot))
+            .map(|slot| self.problem.volume(slot))
             .sum();
         self.ledger.stepped = self.ledger.stepped.saturating_add(self.journal.volume);
         self.ledger.migrated = self.ledger.migrated.saturating_add(displaced);
@@ -168,8 +168,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
     }
 
-    /// The items that this update has left somewhere else than it found them, and where.
-    pub(super) fn displaced(&self) -> Vec<(Slot, &P::Place)> {
+    /// The items that this update has left somewhere else than it found them.
+    fn displaced(&self) -> Vec<Slot> {
         let mut steps: Vec<_> = self
             .journal
             .steps
@@ -179,7 +179,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         steps.sort_by_key(|&(slot, _)| slot);
         let journeys = steps.chunk_by(|a, b| a.0 == b.0).filter_map(|journey| {
             let ((slot, first), (_, last)) = (journey.first()?, journey.last()?);
-            (*first.from.as_ref()? != last.to).then_some((*slot, &last.to))
+            (*first.from.as_ref()? != last.to).then_some(*slot)
         });
         journeys.collect()
     }

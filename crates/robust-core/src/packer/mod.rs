@@ -2,6 +2,7 @@
 //! credit, repair or repack, record, and return the steps.
 
 mod arrival;
+mod compaction;
 mod journal;
 mod orders;
 mod policy;

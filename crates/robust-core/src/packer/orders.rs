@@ -1,11 +1,11 @@
-//! What the caller can order: adopting a layout, pinning, draining and compacting.
+//! What the caller can order: adopting a layout, pinning and draining.
 
 use super::Packer;
 use super::journal::Payer;
-use super::repair::{Evacuation, Means};
+use super::repair::Evacuation;
 use crate::settings::Policy;
 use crate::support::{Drainable, Inspect};
-use crate::{Error, FlexibleOnline, ItemId, MoveLimit, Offline, Problem, Slot, Update};
+use crate::{Error, FlexibleOnline, ItemId, Offline, Problem, Slot, Update};
 use std::cmp::Reverse;
 
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
@@ -41,56 +41,6 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.table
             .slot(id)
             .is_ok_and(|slot| self.table.pinned.contains(&slot))
-    }
-
-    /// Lowers the cost as far as it can within `limit` and the cap on moves. The steps use no
-    /// credit, and there are none unless they save something.
-    pub fn compact(&mut self, limit: MoveLimit) -> Result<Update<P::Place>, Error> {
-        let (mut compacted, cost_before) = (self.compacted(limit)?, self.problem.cost());
-        let update = compacted.finish(cost_before);
-        if !update.steps.is_empty() {
-            *self = compacted;
-        }
-        Ok(update)
-    }
-
-    /// What [`compact`](Self::compact) would do, without doing it.
-    pub fn preview_compact(&self, limit: MoveLimit) -> Result<Update<P::Place>, Error> {
-        Ok(self.compacted(limit)?.finish(self.problem.cost()))
-    }
-
-    fn compacted(&self, limit: MoveLimit) -> Result<Self, Error> {
-        let volume = limit.exact_volume(self.problem.unit())?;
-        let moves = limit.moves.unwrap_or(usize::MAX).min(self.moves_left());
-        let mut direct = self.clone();
-        direct.abort_evacuation();
-        direct.set_online(false);
-        direct.journal.payer = Payer::Caller;
-        let mut stepwise = direct.clone();
-        stepwise.repair_eagerly(|packer| Means {
-            volume: volume.saturating_sub(packer.journal.volume),
-            moves: moves.saturating_sub(packer.journal.moves),
-        });
-        // One repair may move an item that an earlier one moved; going straight there is cheaper.
-        let targets = stepwise
-            .displaced()
-            .into_iter()
-            .map(|(slot, to)| (slot, to.clone()))
-            .collect();
-        let (spent, steps) = (stepwise.journal.volume, stepwise.journal.moves);
-        let mut best = match direct.problem.route(targets) {
-            Some(plan) if plan.len() < steps && direct.affords(&plan, spent, steps) => {
-                direct.ledger.repairs = stepwise.ledger.repairs;
-                direct.execute(plan);
-                direct
-            }
-            _ => stepwise,
-        };
-        // A lower cost keeps the proof intact, but restarting the online algorithm does not.
-        if self.epoch.online {
-            best.start_from_given_packing();
-        }
-        Ok(best)
     }
 
     /// Takes over a packing from elsewhere. The packer must be empty, and the items earn no credit.
@@ -129,7 +79,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             .collect())
     }
 
-    fn start_from_given_packing(&mut self) {
+    pub(super) fn start_from_given_packing(&mut self) {
         self.repairs.exhausted = false;
         self.start_lapsed();
         if self.is_certified() {

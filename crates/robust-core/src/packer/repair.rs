@@ -84,7 +84,7 @@ impl<Place> Repairs<Place> {
 }
 
 /// What may still move in this update.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Means {
     pub(super) volume: Volume,
     pub(super) moves: usize,

@@ -160,7 +160,7 @@ impl Floor {
                     == wrapped_volume(&self.region(cell))
         };
         require(
-            self.surveyed().all(is_tiled),
+            self.boxes.dimension() > crate::EXACT_DIMENSIONS || self.surveyed().all(is_tiled),
             "some free space is not listed",
         )
     }

@@ -18,7 +18,8 @@ enum Survey {
     Unknown,
     /// Unknown, and listed in `due`.
     Due,
-    /// The free boxes, the items and the reserved places tile the cell.
+    /// The free boxes, the items and the reserved places are disjoint. Up to three dimensions,
+    /// they fill the cell.
     Known,
 }
 

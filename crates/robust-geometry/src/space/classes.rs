@@ -11,6 +11,8 @@ const PROBES: usize = 8;
 /// A hole twice as large counts like this share of wasted space.
 const COST_PER_DOUBLING: f32 = 0.1;
 
+/// A search goes on only where it could lower the misfit by this much.
+const WORTHWHILE: f32 = 0.1;
 /// A search looks at this many fitting entries of a class, fitting classes of a line, and so on.
 const FITS_PER_CLASS: usize = 2;
 const CLASSES_PER_LINE: usize = 2;
@@ -198,7 +200,7 @@ impl<C: Scalar, const D: usize> Classes<C, D> {
         let first = query.scale.classes(&query.sides);
         let mut planes_left = PLANES;
         for plane in set_bits(self.filled, first[2]) {
-            let least = query.scale.least_misfit(2, plane - first[2]);
+            let least = WORTHWHILE + query.scale.least_misfit(2, plane - first[2]);
             if planes_left == 0 || least >= query.misfit {
                 break;
             }

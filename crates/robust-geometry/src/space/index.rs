@@ -5,7 +5,7 @@ use super::cell::Cell;
 use super::classes::{Classes, Entry, Query, Scale, misfit};
 use super::rect::{Rect, padded};
 use super::tiers::Tiering;
-use crate::{Cuboid, ORIENTATIONS_TRIED, Rotation};
+use crate::{Cuboid, EXACT_DIMENSIONS, ORIENTATIONS_TRIED, Rotation};
 use robust_core::Scalar;
 use robust_core::support::grown;
 
@@ -229,8 +229,14 @@ impl<C: Scalar, const D: usize> Index<C, D> {
             .map(|node| self.remove(cell, node))
             .collect();
         for free in removed {
-            free.to_cuboid(self.dimension)
-                .without(taken)
+            let least_bulk = if D > EXACT_DIMENSIONS {
+                taken.bulk() / 2.0
+            } else {
+                0.0
+            };
+            let pieces = free.to_cuboid(self.dimension).without(taken);
+            pieces
+                .filter(|piece| piece.bulk() >= least_bulk)
                 .for_each(|piece| self.release(cell, &piece));
         }
     }
