@@ -21,6 +21,8 @@ pub struct BinProblem {
     pub(crate) ladder: BoxLadder,
     /// The bins that an evacuation is emptying; their free space is hidden.
     pub(crate) emptying: Vec<u32>,
+    /// Whether that evacuation ends within the update that began it.
+    pub(crate) empties_at_once: bool,
     /// The number of boxes no two of which can share a bin.
     large: u64,
 }
@@ -36,6 +38,7 @@ impl BinProblem {
             ids: BinIds::new(max_bins)?,
             ladder,
             emptying: Vec::new(),
+            empties_at_once: false,
             large: 0,
         })
     }
@@ -141,8 +144,16 @@ impl Problem for BinProblem {
         self.count_placed(slot);
     }
 
+    fn put_one(&mut self, slot: Slot, place: &BoxPlace) {
+        if self.floor.reserve_if_surveyed(slot, place) {
+            self.settle(slot, place)
+        } else {
+            self.put(slot, place)
+        }
+    }
+
     fn lift(&mut self, slot: Slot) {
-        if !self.emptying.is_empty()
+        if self.empties_at_once
             && let Some(bin) = self
                 .floor
                 .bin_of(slot)
@@ -241,6 +252,7 @@ impl Problem for BinProblem {
     }
 
     fn end_evacuation(&mut self) {
+        self.empties_at_once = false;
         for bin in self.emptying.drain(..) {
             self.floor.set_hidden(bin, false);
             self.floor.request_survey(bin);

@@ -48,11 +48,11 @@ impl BinProblem {
             return self.give_up(allowance);
         }
         let items = self.boxes_of(&sources);
-        allowance.spend(count / 4);
+        allowance.spend(count / 8);
         sources
             .iter()
             .for_each(|&bin| self.floor.set_hidden(bin, true));
-        self.emptying = sources;
+        (self.emptying, self.empties_at_once) = (sources, count <= allowance.moves());
         Repair::Evacuate {
             items,
             new_places: width as u32 - 1,

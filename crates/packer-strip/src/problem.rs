@@ -147,6 +147,14 @@ impl Problem for StripProblem {
         self.count_placed(slot);
     }
 
+    fn put_one(&mut self, slot: Slot, place: &BoxPlace) {
+        if self.pages_suit(slot) && self.floor.reserve_if_surveyed(slot, place) {
+            self.settle(slot, place)
+        } else {
+            self.put(slot, place)
+        }
+    }
+
     fn lift(&mut self, slot: Slot) {
         let (height, is_wide) = self.least_height(slot);
         self.floor.lift(slot);

@@ -92,6 +92,12 @@ pub trait Problem: Clone {
     /// The online algorithm takes over (`true`), or hands back whatever it has not used (`false`).
     fn fence(&mut self, _online: bool) {}
 
+    /// Like [`put`](Self::put), for one of so few items that indexes are better updated than rebuilt.
+    #[doc(hidden)]
+    fn put_one(&mut self, slot: Slot, place: &Self::Place) {
+        self.put(slot, place);
+    }
+
     /// A [`Repair::Evacuate`] is over, done or not.
     #[doc(hidden)]
     fn end_evacuation(&mut self) {}

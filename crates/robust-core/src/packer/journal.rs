@@ -69,9 +69,15 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     pub(super) fn execute(&mut self, plan: Plan<P::Place>) {
+        const FEW_STEPS: usize = 32;
+        let put = if plan.len() <= FEW_STEPS {
+            P::put_one
+        } else {
+            P::put
+        };
         self.journal.steps.reserve(plan.len());
         for (slot, to) in plan {
-            self.step(slot, to, P::put);
+            self.step(slot, to, put);
         }
     }
 

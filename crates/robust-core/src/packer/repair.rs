@@ -37,6 +37,8 @@ pub(super) struct Evacuation<Place> {
     pub(super) waiting: Vec<Slot>,
     pub(super) reserved: Vec<(Slot, Place)>,
     new_places: u32,
+    /// Whether it has failed, and its places are being given back.
+    unwinding: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -147,8 +149,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                     return;
                 }
             }
-            if self.settings.max_moves.is_some() {
-                // A cap is there to keep updates short, so the search is spread out too.
+            if self.is_spread(Pace::Steady) {
                 return;
             }
         }
@@ -248,13 +249,19 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 new_places,
             } => {
                 items.reverse();
+                let is_large = items.len() > means.moves;
                 let reserved = Vec::with_capacity(items.len());
                 self.repairs.evacuation = Some(Evacuation {
                     waiting: items,
                     reserved,
                     new_places,
+                    unwinding: false,
                 });
-                self.evacuate(means, pace)
+                if self.is_spread(pace) && is_large {
+                    Outcome::Unfinished
+                } else {
+                    self.evacuate(means, pace)
+                }
             }
             Repair::Plan(_) | Repair::Failed => Outcome::Failed,
             Repair::Unaffordable => Outcome::RoundOver { exhausted: false },
@@ -262,18 +269,32 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
     }
 
+    /// A cap is there to keep updates short, so under one the search is spread out too.
+    fn is_spread(&self, pace: Pace) -> bool {
+        pace == Pace::Steady && self.settings.max_moves.is_some()
+    }
+
     /// Advances the evacuation: first every item gets a place, then they move.
     fn evacuate(&mut self, means: Means, pace: Pace) -> Outcome {
         let Some(mut evacuation) = self.repairs.evacuation.take() else {
             return Outcome::Failed;
         };
-        let is_spread = pace == Pace::Steady && self.settings.max_moves.is_some();
-        let places = if is_spread {
+        let places = if self.is_spread(pace) {
             means.moves.max(PLACES_PER_UPDATE)
         } else {
             usize::MAX
         };
-        let mut viable = self.reserve_places(&mut evacuation, places);
+        let mut viable = !evacuation.unwinding && self.reserve_places(&mut evacuation, places);
+        if !viable && evacuation.reserved.len() > places {
+            self.cancel_places(
+                evacuation
+                    .reserved
+                    .split_off(evacuation.reserved.len() - places),
+            );
+            evacuation.unwinding = true;
+            self.repairs.evacuation = Some(evacuation);
+            return Outcome::Unfinished;
+        }
         let Means {
             mut volume,
             mut moves,
@@ -290,7 +311,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 self.step_to_reserved(slot, place);
             }
         }
-        let is_done = evacuation.waiting.is_empty() && evacuation.reserved.is_empty();
+        let is_done = viable && evacuation.waiting.is_empty() && evacuation.reserved.is_empty();
         self.repairs.evacuation = Some(evacuation);
         if viable && !is_done {
             return Outcome::Unfinished;
@@ -397,6 +418,7 @@ impl<Place> Evacuation<Place> {
             waiting,
             reserved: Vec::new(),
             new_places: u32::MAX,
+            unwinding: false,
         }
     }
 }

@@ -334,6 +334,18 @@ impl Floor {
         self.record(slot, place);
     }
 
+    /// Reserves a given free place, if the index knows the cells that it touches.
+    pub fn reserve_if_surveyed(&mut self, slot: Slot, place: &BoxPlace) -> bool {
+        let footprint = self.footprint(place);
+        let is_surveyed = self
+            .cells(place.bin, &footprint)
+            .all(|cell| self.is_surveyed(cell));
+        if is_surveyed {
+            self.reserve_at(slot, place.bin, &footprint);
+        }
+        is_surveyed
+    }
+
     #[inline]
     fn record(&mut self, slot: Slot, place: &BoxPlace) -> u32 {
         self.boxes.set_place(slot, place);

@@ -19,7 +19,7 @@ pub(super) struct Node<C, const D: usize> {
     /// For each corner, its neighbours in the chain of its hash.
     next: [Link; 4],
     previous: [Link; 4],
-    /// Its position in its class's list, unless the cell is hidden.
+    /// Its position in its class's list.
     pub(super) position: u32,
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Cell<C, const D: usize> {
     vacant: Vec<u32>,
     /// Chains by the hash of a point: a power of two of them, and then a spare for writes.
     heads: Vec<Link>,
-    /// Whether its boxes are kept out of the size index.
+    /// Whether searches pass over its boxes.
     pub(super) hidden: bool,
 }
 

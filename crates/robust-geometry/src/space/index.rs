@@ -100,18 +100,13 @@ impl<C: Scalar, const D: usize> Index<C, D> {
 
     #[inline]
     fn insert(&mut self, cell: u32, rect: Rect<C, D>) {
-        let entry = self.cell(cell);
-        let node = entry.insert(rect);
-        if !entry.hidden {
-            self.list(cell, node);
-        }
+        let node = self.cell(cell).insert(rect);
+        self.list(cell, node);
     }
 
     #[inline]
     fn remove(&mut self, cell: u32, node: u32) -> Rect<C, D> {
-        if !self.cells[cell as usize].hidden {
-            self.unlist(cell, node);
-        }
+        self.unlist(cell, node);
         let rect = self.cells[cell as usize].nodes[node as usize].rect;
         self.cells[cell as usize].remove(node);
         rect
@@ -135,15 +130,16 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     ) -> Option<(f32, Entry<C, D>, [C; D])> {
         let up = self.dimension - 1;
         let accept = |entry: &Entry<C, D>| {
-            roof.is_none_or(|roof| {
-                let bottom = || {
-                    self.cells[entry.cell as usize].nodes[entry.node as usize]
-                        .rect
-                        .lo[up]
-                };
-                entry.cell < roof.cell
-                    || entry.cell == roof.cell && (bottom() + sides[up]).widen() <= roof.height
-            })
+            !self.cells[entry.cell as usize].hidden
+                && roof.is_none_or(|roof| {
+                    let bottom = || {
+                        self.cells[entry.cell as usize].nodes[entry.node as usize]
+                            .rect
+                            .lo[up]
+                    };
+                    entry.cell < roof.cell
+                        || entry.cell == roof.cell && (bottom() + sides[up]).widen() <= roof.height
+                })
         };
         let mut query = Query {
             sides,
@@ -242,20 +238,13 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     }
 
     pub(super) fn set_hidden(&mut self, cell: u32, hidden: bool) {
-        let entry = self.cell(cell);
-        if std::mem::replace(&mut entry.hidden, hidden) != hidden {
-            for node in entry.sorted(|_| true) {
-                if hidden {
-                    self.unlist(cell, node)
-                } else {
-                    self.list(cell, node)
-                }
-            }
-        }
+        self.cell(cell).hidden = hidden;
     }
 
     pub(super) fn clear(&mut self, cell: u32) {
-        self.set_hidden(cell, true);
+        for node in self.cell(cell).sorted(|_| true) {
+            self.unlist(cell, node);
+        }
         self.cells[cell as usize] = Cell::default();
         while self
             .cells
@@ -279,26 +268,12 @@ impl<C: Scalar, const D: usize> Index<C, D> {
             .collect()
     }
 
-    pub(super) fn hidden_cells(&self) -> Vec<u32> {
-        (0..)
-            .zip(&self.cells)
-            .filter(|(_, cell)| cell.hidden)
-            .map(|(index, _)| index)
-            .collect()
-    }
-
     pub(super) fn all_boxes(&self) -> Vec<(u32, Cuboid)> {
         let rect =
             |entry: &Entry<C, D>| self.cells[entry.cell as usize].nodes[entry.node as usize].rect;
-        let listed = self
-            .tiers
-            .iter()
-            .flat_map(Classes::entries)
-            .map(|entry| (entry.cell, rect(entry).to_cuboid(self.dimension)));
-        let hidden = self
-            .hidden_cells()
-            .into_iter()
-            .flat_map(|cell| self.boxes(cell).into_iter().map(move |free| (cell, free)));
-        listed.chain(hidden).collect()
+        let entries = self.tiers.iter().flat_map(Classes::entries);
+        entries
+            .map(|entry| (entry.cell, rect(entry).to_cuboid(self.dimension)))
+            .collect()
     }
 }
