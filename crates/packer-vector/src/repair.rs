@@ -199,7 +199,7 @@ impl<'a> Shuffle<'a> {
                 .iter()
                 .filter(|&&bin| Some(bin) != self.source && self.problem.takes_items(bin))
             {
-                allowance.spend(1 + self.problem.roster.items(bin).len() / 4);
+                allowance.spend(2 + self.problem.roster.items(bin).len() / 4);
                 if fits(self.problem.vectors.size(slot), self.room(bin)) {
                     best = Some((bin, Ejected::new()));
                     break;

@@ -83,9 +83,9 @@ pub(super) struct Scale([u32; 3]);
 
 impl Scale {
     pub(super) fn new(cell: &[u64]) -> Self {
-        let finest = if cell.len() <= 2 { 4 } else { 3 };
+        const FINEST: u32 = 3;
         let steps = |side| {
-            (1..=finest)
+            (1..=FINEST)
                 .rev()
                 .find(|&steps| log_class(side, steps) < CLASSES)
                 .unwrap_or(1)
