@@ -1,6 +1,7 @@
 //! A validated list of sizes, and the container they go into.
 
-use robust_core::{Error, MAX_VOLUME, Scalar, Volume};
+use robust_core::support::checked_volume;
+use robust_core::{Error, Scalar};
 #[cfg(any(feature = "bin", feature = "strip"))]
 use robust_geometry::{MAX_DIMENSION, Rotation};
 
@@ -81,7 +82,7 @@ impl Instance {
             cubes: false,
         };
         if !instance.is_vector() {
-            box_volume(&instance.capacity)?;
+            checked_volume(&instance.capacity)?;
         }
         Ok(instance)
     }
@@ -130,7 +131,7 @@ impl Instance {
         room.resize(self.dimension, u64::MAX);
         let size = rotation.fit(&size, &room).unwrap_or(size);
         self.require_fit(&size)?;
-        box_volume(&size)?;
+        checked_volume(&size)?;
         self.sizes.extend(size);
         self.rotations.push(rotation);
         Ok(())
@@ -215,7 +216,6 @@ impl Instance {
     }
 
     /// The same container with only the given items.
-    #[cfg(any(feature = "bin", feature = "vector"))]
     pub(crate) fn subset(&self, items: &[u32]) -> Instance {
         let items = || items.iter().map(|&item| item as usize);
         Instance {
@@ -257,15 +257,6 @@ impl Instance {
             None => Ok(()),
         }
     }
-}
-
-fn box_volume(sides: &[u64]) -> Result<Volume, Error> {
-    let product = sides
-        .iter()
-        .try_fold(1, |volume: Volume, &side| volume.checked_mul(side.into()));
-    product
-        .filter(|&volume| volume <= MAX_VOLUME)
-        .ok_or(Error::Overflow)
 }
 
 #[cfg(any(feature = "bin", feature = "strip"))]

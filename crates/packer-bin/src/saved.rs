@@ -2,14 +2,13 @@
 
 use crate::online::BinOnline;
 use crate::problem::BinProblem;
-use crate::{BinPacker, Error, Rotation, Scalar};
+use crate::{BinPacker, Error, Rotation};
 use robust_core::support::{Activity, Persistent, require};
-use robust_core::{Packer, Plan, Settings, Slot};
+use robust_core::{Plan, Settings, Slot};
 use robust_geometry::{Blocks, BoxPlace, BoxSize, FloorHints, Shape};
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-use std::marker::PhantomData;
 
 /// The container and its options.
 #[derive(Serialize, Deserialize)]
@@ -56,6 +55,10 @@ impl Persistent for BinProblem {
             floor: self.floor.hints(),
             slots: online.blocks.clone(),
         }
+    }
+
+    fn largest_number(&self) -> u64 {
+        self.floor.boxes.largest_number()
     }
 
     fn from_setup(setup: Setup, settings: &Settings, slots: usize) -> Result<Self, Error> {
@@ -116,27 +119,4 @@ impl Persistent for BinProblem {
     }
 }
 
-/// Saves everything that decides future steps, with a format version.
-impl<T: Scalar> Serialize for BinPacker<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.engine.save(serializer)
-    }
-}
-
-/// Loads a packer that takes exactly the steps the saved one would have. A state that is newer, of
-/// another family or inconsistent is refused with the reason.
-impl<'de, T: Scalar> Deserialize<'de> for BinPacker<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let engine = Packer::<BinProblem, _, _>::load(deserializer)?;
-        engine
-            .problem()
-            .floor
-            .boxes
-            .fit_type::<T>()
-            .map_err(D::Error::custom)?;
-        Ok(BinPacker {
-            engine,
-            scalar: PhantomData,
-        })
-    }
-}
+robust_core::serde_impls!(BinPacker);

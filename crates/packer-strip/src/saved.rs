@@ -2,13 +2,12 @@
 
 use crate::online::StripOnline;
 use crate::problem::StripProblem;
-use crate::{Error, Rotation, Scalar, StripPacker};
+use crate::{Error, Rotation, StripPacker};
 use robust_core::support::{Activity, Persistent, require};
-use robust_core::{Packer, Plan, Settings, Slot};
+use robust_core::{Plan, Settings, Slot};
 use robust_geometry::{Blocks, BoxPlace, BoxSize, FloorHints, Shape};
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::marker::PhantomData;
+
+use serde::{Deserialize, Serialize};
 
 /// No run has more pages than this, and this many for each slot it ever used.
 const MOST_PAGES: (u64, u64) = (1 << 16, 256);
@@ -62,6 +61,10 @@ impl Persistent for StripProblem {
             frontier: online.frontier,
             slots: online.blocks.clone(),
         }
+    }
+
+    fn largest_number(&self) -> u64 {
+        self.floor.boxes.largest_number()
     }
 
     fn from_setup(setup: Setup, settings: &Settings, _slots: usize) -> Result<Self, Error> {
@@ -162,27 +165,4 @@ impl Persistent for StripProblem {
     }
 }
 
-/// Saves everything that decides future steps, with a format version.
-impl<T: Scalar> Serialize for StripPacker<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.engine.save(serializer)
-    }
-}
-
-/// Loads a packer that takes exactly the steps the saved one would have. A state that is newer, of
-/// another family or inconsistent is refused with the reason, as is one that may outgrow `T`.
-impl<'de, T: Scalar> Deserialize<'de> for StripPacker<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let engine = Packer::<StripProblem, _, _>::load(deserializer)?;
-        engine
-            .problem()
-            .floor
-            .boxes
-            .fit_type::<T>()
-            .map_err(D::Error::custom)?;
-        Ok(StripPacker {
-            engine,
-            scalar: PhantomData,
-        })
-    }
-}
+robust_core::serde_impls!(StripPacker);

@@ -4,13 +4,12 @@ use crate::index::Index;
 use crate::online::VectorOnline;
 use crate::problem::VectorProblem;
 use crate::vectors::{Amounts, fits};
-use crate::{Error, Scalar, VectorPacker, VectorPlace};
+use crate::{Error, VectorPacker, VectorPlace};
 use robust_core::support::{Activity, Persistent, require};
-use robust_core::{Packer, Settings, Slot};
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use robust_core::{Settings, Slot};
+
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-use std::marker::PhantomData;
 
 /// The container and its options.
 #[derive(Serialize, Deserialize)]
@@ -64,6 +63,10 @@ impl Persistent for VectorProblem {
                 .map(|(bin, room)| (bin, room.to_vec()))
                 .collect(),
         }
+    }
+
+    fn largest_number(&self) -> u64 {
+        self.vectors.capacity().iter().copied().fold(0, u64::max)
     }
 
     fn from_setup(setup: Setup, _settings: &Settings, slots: usize) -> Result<Self, Error> {
@@ -128,30 +131,4 @@ impl Persistent for VectorProblem {
     }
 }
 
-/// Saves everything that decides future steps, with a format version.
-impl<T: Scalar> Serialize for VectorPacker<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.engine.save(serializer)
-    }
-}
-
-/// Loads a packer that takes exactly the steps the saved one would have. A state that is newer, of
-/// another family or inconsistent is refused with the reason.
-impl<'de, T: Scalar> Deserialize<'de> for VectorPacker<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let engine = Packer::<VectorProblem, _, _>::load(deserializer)?;
-        if engine
-            .problem()
-            .vectors
-            .capacity()
-            .iter()
-            .any(|&amount| amount > T::max_value().widen())
-        {
-            return Err(D::Error::custom(Error::Overflow));
-        }
-        Ok(VectorPacker {
-            engine,
-            scalar: PhantomData,
-        })
-    }
-}
+robust_core::serde_impls!(VectorPacker);

@@ -163,3 +163,28 @@ macro_rules! drain_methods {
         }
     };
 }
+
+/// Saving and loading for a packer with the fields `engine` and `scalar`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! serde_impls {
+    ($packer:ident) => {
+        /// Saves everything that decides future steps, with a format version.
+        impl<T: $crate::Scalar> serde::Serialize for $packer<T> {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                self.engine.save(serializer)
+            }
+        }
+
+        /// Loads a packer that takes exactly the steps the saved one would have. A state that is
+        /// newer, of another family, inconsistent or too large for `T` is refused with the reason.
+        impl<'de, T: $crate::Scalar> serde::Deserialize<'de> for $packer<T> {
+            fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+                Ok($packer {
+                    engine: $crate::Packer::load::<T, D>(source)?,
+                    scalar: std::marker::PhantomData,
+                })
+            }
+        }
+    };
+}

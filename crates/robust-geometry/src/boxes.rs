@@ -2,8 +2,8 @@
 
 use crate::overlap::first_clash;
 use crate::{Cuboid, Grid, MAX_DIMENSION, Rotation, Sides, copied};
-use robust_core::support::{Placed, grown};
-use robust_core::{Clash, Error, MAX_VOLUME, Plan, Scalar, Slot, Volume};
+use robust_core::support::{Placed, checked_volume, grown};
+use robust_core::{Clash, Error, Plan, Slot, Volume};
 use std::hash::BuildHasher;
 
 /// A box to insert.
@@ -92,15 +92,6 @@ pub struct Boxes {
     seen: Seen,
 }
 
-fn checked_volume(sides: &[u64]) -> Result<Volume, Error> {
-    let product = sides
-        .iter()
-        .try_fold(1, |volume: Volume, &side| volume.checked_mul(side.into()));
-    product
-        .filter(|&volume| volume <= MAX_VOLUME)
-        .ok_or(Error::Overflow)
-}
-
 /// The volume of sides that have passed `checked_volume`.
 #[inline(always)]
 fn volume(sides: &[u64]) -> Volume {
@@ -169,15 +160,14 @@ impl Boxes {
         })
     }
 
-    /// Checks that `T` can hold the capacity and every coordinate.
-    pub fn fit_type<T: Scalar>(&self) -> Result<(), Error> {
-        let fits = self
-            .shape
+    /// The largest number in the capacity or in any place.
+    pub fn largest_number(&self) -> u64 {
+        self.shape
             .capacity
             .iter()
             .chain(&self.usable)
-            .all(|&side| side <= T::max_value().widen());
-        if fits { Ok(()) } else { Err(Error::Overflow) }
+            .copied()
+            .fold(0, u64::max)
     }
 
     /// The container and its options.

@@ -7,7 +7,7 @@ use super::repair::Repairs;
 use crate::ledger::Ledger;
 use crate::support::{Inspect, require};
 use crate::table::Table;
-use crate::{Error, FlexibleOnline, ItemId, Offline, Plan, Settings, Slot};
+use crate::{Error, FlexibleOnline, ItemId, Offline, Plan, Scalar, Settings, Slot};
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::BTreeSet;
@@ -34,6 +34,9 @@ pub trait Persistent: Inspect<Place: Serialize + DeserializeOwned> {
     fn item(&self, slot: Slot) -> Self::Item;
     /// The hints.
     fn hints(&self, online: &Self::Online) -> Self::Hints;
+
+    /// The largest number that the user's integer type must hold.
+    fn largest_number(&self) -> u64;
 
     /// An empty problem. It has never held more than `slots` items at once.
     fn from_setup(setup: Self::Setup, settings: &Settings, slots: usize) -> Result<Self, Error>;
@@ -139,10 +142,14 @@ impl<P: Persistent, Off: Offline<P> + Default> Packer<P, P::Online, Off> {
         saved.serialize(serializer)
     }
 
-    /// Reads what [`save`](Self::save) wrote, trusting none of it.
+    /// Reads what [`save`](Self::save) wrote, trusting none of it, for sizes of type `T`.
     #[doc(hidden)]
-    pub fn load<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::restore(Saved::deserialize(deserializer)?).map_err(D::Error::custom)
+    pub fn load<'de, T: Scalar, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let packer = Self::restore(Saved::deserialize(deserializer)?).map_err(D::Error::custom)?;
+        if packer.problem.largest_number() > T::max_value().widen() {
+            return Err(D::Error::custom(Error::Overflow));
+        }
+        Ok(packer)
     }
 
     fn restore(saved: Saved<P>) -> Result<Self, Error> {

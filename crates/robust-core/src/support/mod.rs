@@ -11,7 +11,7 @@ pub use bin_ids::BinIds;
 pub use matching::{Placed, align_bins};
 pub use roster::Roster;
 
-use crate::{Error, Plan, Problem, Slot};
+use crate::{Error, MAX_VOLUME, Plan, Problem, Slot, Volume};
 
 /// A problem that can check a packing from elsewhere.
 pub trait Inspect: Problem {
@@ -45,6 +45,16 @@ pub fn require(holds: bool, otherwise: &'static str) -> Result<(), Error> {
     } else {
         Err(Error::Inconsistent(otherwise))
     }
+}
+
+/// The volume of a box, unless it passes [`MAX_VOLUME`].
+pub fn checked_volume(sides: &[u64]) -> Result<Volume, Error> {
+    let product = sides
+        .iter()
+        .try_fold(1, |volume: Volume, &side| volume.checked_mul(side.into()));
+    product
+        .filter(|&volume| volume <= MAX_VOLUME)
+        .ok_or(Error::Overflow)
 }
 
 /// Numbers values like a tiny float: exactly up to `2 << steps_log`, and from there with

@@ -1,6 +1,7 @@
 //! Boxes in bins and strips of two or more dimensions.
 
 mod anneal;
+mod batches;
 mod blocks;
 mod decoder;
 mod fit_index;
@@ -40,6 +41,10 @@ const CROWDED_BIN: f64 = 8.0;
 type Fill<const D: usize> = fn(&mut Stock<D>, Sides<D>) -> Vec<Placed<D>>;
 
 pub(super) fn construct(instance: &Instance) -> Option<Packing> {
+    batches::construct(instance, construct_whole)
+}
+
+fn construct_whole(instance: &Instance) -> Option<Packing> {
     match instance.dimension {
         2 => construct_in::<2>(instance, gaps::fill),
         3 => construct_in::<3>(instance, blocks::fill),
