@@ -80,7 +80,7 @@ impl Settings {
     /// Whether so little may move that bins must mostly empty by departures.
     #[doc(hidden)]
     pub fn rarely_moves(&self) -> bool {
-        const SCARCE: f64 = 0.02;
+        const SCARCE: f64 = 0.05;
         matches!(self.policy, Choice::Migration(factor) if factor < SCARCE)
             || self.max_moves == Some(0)
     }

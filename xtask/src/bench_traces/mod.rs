@@ -12,6 +12,8 @@ use workloads::{Family, Figures, Player, Policy, Rule, Scanner, Trace, generated
 const BUDGETS: [f64; 7] = [0.0, 0.03, 0.06, 0.125, 0.25, 0.5, 1.0];
 const TABLE_BUDGETS: [f64; 3] = [0.0, 0.25, 1.0];
 const EPSILONS: [f64; 3] = [0.5, 0.25, 0.1];
+/// Listing 1 is run with these too, until it matches m = 1 or moves ten times as much.
+const FINER_EPSILONS: [f64; 4] = [0.05, 0.025, 0.0125, 0.00625];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -37,6 +39,7 @@ struct Curves {
     baseline: Option<(String, f64)>,
     budget: Vec<Figures>,
     phased: Vec<Figures>,
+    finer: Vec<Figures>,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -109,8 +112,9 @@ impl Curves {
                 Player::new(trace, Scanner::new(Rule::BestFit, &trace.capacity)).ratio(),
             )
         };
-        Curves {
+        let mut curves = Curves {
             name: trace.name.clone(),
+            finer: Vec::new(),
             baseline: baseline
                 .cloned()
                 .or_else(|| (trace.family == Family::Vector).then(best_fit)),
@@ -122,21 +126,39 @@ impl Curves {
                 .par_iter()
                 .map(|&epsilon| measure(trace, Policy::Phased(epsilon)))
                 .collect(),
+        };
+        let default = curves.budget[BUDGETS.len() - 1];
+        for epsilon in FINER_EPSILONS {
+            let suffices = |run: &Figures| {
+                run.ratio <= default.ratio || run.migration >= 10.0 * default.migration
+            };
+            if !curves.phased.iter().chain(&curves.finer).any(suffices) {
+                curves.finer.push(measure(trace, Policy::Phased(epsilon)));
+            }
         }
+        curves
     }
 
-    /// The least migration with which a budget run matches a run of Listing 1, as a share of that
-    /// run's; the worst over those runs. `None` if one of them is not matched.
-    fn share_of_phased(&self) -> Option<f64> {
-        let share = |phased: &Figures| {
-            let as_good = self.budget.iter().filter(|run| run.ratio <= phased.ratio);
-            as_good
-                .map(|run| run.migration / phased.migration)
-                .min_by(f64::total_cmp)
-        };
-        self.phased
-            .iter()
-            .try_fold(0.0, |worst, phased| Some(share(phased)?.max(worst)))
+    /// What `run` moves, as a share of what Listing 1 moves to reach the same mean cost. That is
+    /// interpolated between the two runs of Listing 1 on either side.
+    fn share_of_phased(&self, run: &Figures) -> String {
+        let phased: Vec<&Figures> = self.phased.iter().chain(&self.finer).collect();
+        let percent = |migration: f64| 100.0 * run.migration / migration;
+        match phased.iter().position(|other| other.ratio <= run.ratio) {
+            None => format!(
+                "< {:.0}%",
+                percent(phased[phased.len() - 1].migration).ceil()
+            ),
+            Some(0) => format!("> {:.0}%", percent(phased[0].migration).floor()),
+            Some(index) => {
+                let (worse, better) = (phased[index - 1], phased[index]);
+                let along = (worse.ratio - run.ratio) / (worse.ratio - better.ratio);
+                format!(
+                    "{:.0}%",
+                    percent(worse.migration * (better.migration / worse.migration).powf(along))
+                )
+            }
+        }
     }
 }
 
@@ -149,7 +171,7 @@ fn print_table(curves: &[Curves]) {
         ["trace".to_owned(), "no migration".to_owned()]
             .into_iter()
             .chain(titles)
-            .chain(["share".to_owned()])
+            .chain(["share at 0.25, 1".to_owned()])
             .collect::<Vec<_>>(),
     ];
     rows.push(vec!["---".to_owned(); rows[0].len()]);
@@ -163,19 +185,20 @@ fn print_table(curves: &[Curves]) {
             .zip(&curve.budget)
             .filter(|(factor, _)| TABLE_BUDGETS.contains(factor))
             .map(|(_, run)| run);
+        let shares: Vec<String> = shown
+            .clone()
+            .skip(1)
+            .map(|run| curve.share_of_phased(run))
+            .collect();
         let runs = shown
             .chain(&curve.phased)
             .map(|run| format!("{:.3} ({:.2})", run.ratio, run.migration));
-        let share = curve
-            .share_of_phased()
-            .map_or("not matched".to_owned(), |share| {
-                format!("{:.1}%", 100.0 * share)
-            });
+
         rows.push(
             [curve.name.clone(), baseline]
                 .into_iter()
                 .chain(runs)
-                .chain([share])
+                .chain([shares.join(", ")])
                 .collect(),
         );
     }
@@ -197,6 +220,6 @@ fn print_table(curves: &[Curves]) {
         "\nEach run shows mean cost over mean simple lower bound, and the migration factor it used."
     );
     println!(
-        "The share is what the budget policy moves to match Listing 1's mean cost, over what Listing 1 moves; the worst of the three ε."
+        "The share is what the budget policy moves, over what Listing 1 moves to reach the same mean cost."
     );
 }
