@@ -7,7 +7,7 @@ use crate::grouping::Accuracy;
 use crate::harmonic;
 use crate::instance::Family;
 use crate::run::{Run, within};
-use crate::{Bound, Error, Instance, Solution};
+use crate::{Bound, Error, Instance, Packing, Solution};
 
 /// Packs within the best worst-case bound that can be met quickly.
 ///
@@ -31,10 +31,19 @@ pub fn repack_bound(shape: &Instance, rotations: bool, tallest: u64) -> Bound {
 
 /// The ladder. It has no guarantee if the budget ends before the backstop does.
 pub(crate) fn climb(instance: &Instance, budget: &mut Budget) -> Result<Solution, Error> {
+    climb_from(instance, crate::search::construct(instance), budget)
+}
+
+/// The ladder, with this packing as its first rung.
+pub(crate) fn climb_from(
+    instance: &Instance,
+    construction: Option<Packing>,
+    budget: &mut Budget,
+) -> Result<Solution, Error> {
     let backstop = Backstop::of(instance, instance.turns());
     let target = backstop.bound(instance, instance.tallest());
     let mut run = Run {
-        packing: crate::search::construct(instance),
+        packing: construction,
         lower_bound: volume_bound(instance),
         target,
         finished: true,

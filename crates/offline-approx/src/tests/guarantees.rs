@@ -3,7 +3,7 @@
 use super::{Problem, named};
 use crate::budget::Budget;
 use crate::grouping::Accuracy;
-use crate::ladder::Backstop;
+use crate::ladder::{Backstop, climb_from};
 use crate::run::Run;
 use crate::{
     Algorithm, Attainment, Instance, Rotation, check, cubes, line, lower_bound, pack, repack, strip,
@@ -116,12 +116,17 @@ fn orientations_are_learnt_for_bins() {
 fn the_ladder_falls_back_when_the_construction_is_not_certified() {
     for problem in [Problem::Vector, Problem::Bin, Problem::Strip] {
         let instance = johnson(problem, 3000, 1 << 20);
-        let solution = repack(&instance).unwrap();
+        // The construction can solve this instance, so a simple algorithm stands in for a poor one.
+        let simple = if problem == Problem::Strip {
+            Algorithm::Nfdh
+        } else {
+            Algorithm::FirstFitDecreasing
+        };
+        let poor = pack(&instance, &named(simple)).unwrap().packing;
+        let solution = climb_from(&instance, Some(poor.clone()), &mut Budget::unlimited()).unwrap();
         let limit = solution.guarantee().unwrap().at(9000.0);
-        assert!(
-            crate::search::construct(&instance).unwrap().cost as f64 > limit,
-            "{problem:?}"
-        );
+        assert!(poor.cost as f64 > limit, "{problem:?}");
+        assert!(repack(&instance).unwrap().cost() as f64 <= limit);
         assert!(solution.cost() as f64 <= limit && check(&instance, &solution.packing));
     }
 }
