@@ -9,6 +9,10 @@ use std::cmp::Reverse;
 
 /// In a region with at most this many boxes, every search for space is exact.
 const FEW_BOXES: usize = 96;
+/// With at most this many, the search for the box that needs room is.
+const SEARCHED_WHOLE: usize = 256;
+/// More than the relative error of a rounded volume.
+const ROUNDING: f64 = 1e-9;
 /// A window is tried at the corners of this many of a region's largest gaps.
 const GAPS_TRIED: usize = 12;
 /// The orientations in which windows are tried.
@@ -63,24 +67,79 @@ impl Region {
         });
     }
 
-    /// A free place: the smallest gap that fits, or failing that and if `exact`, any at all.
-    fn find(&self, sides: &[u64], rotation: Rotation, exact: bool) -> Option<Cuboid> {
-        let fitting = self
+    /// The smallest gap that the box fits, with the box in its corner.
+    fn smallest_gap(&self, sides: &[u64], rotation: Rotation) -> Option<Cuboid> {
+        let bulk = Cuboid::at_origin(sides).bulk() * (1.0 - ROUNDING);
+        let large = self
             .gaps
             .iter()
-            .filter_map(|gap| Some((gap, rotation.fit(sides, &gap.sides())?)));
-        let smallest = fitting.min_by(|a, b| a.0.bulk().total_cmp(&b.0.bulk()));
-        let search = || lowest_fit(&self.bounds, &self.obstacles(), sides, rotation);
-        smallest
-            .map(|(gap, sides)| Cuboid::new(&gap.lo, &sides))
-            .or_else(|| (exact || self.occupants.len() <= FEW_BOXES).then(search)?)
+            .map(|gap| (gap.bulk(), gap))
+            .filter(|&(size, _)| size >= bulk);
+        let fitting =
+            large.filter_map(|(size, gap)| Some((size, gap, rotation.fit(sides, &gap.sides())?)));
+        fitting
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, gap, sides)| Cuboid::new(&gap.lo, &sides))
+    }
+
+    fn largest_gaps(&self) -> Vec<&Cuboid> {
+        let mut ranked: Vec<_> = self
+            .gaps
+            .iter()
+            .map(|gap| Reverse(gap.bulk().to_bits()))
+            .zip(0..)
+            .collect();
+        if ranked.len() > GAPS_TRIED {
+            ranked.select_nth_unstable(GAPS_TRIED);
+            ranked.truncate(GAPS_TRIED);
+        }
+        ranked.sort_unstable();
+        ranked
+            .into_iter()
+            .map(|(_, index): (_, usize)| &self.gaps[index])
+            .collect()
+    }
+
+    /// A free place: the smallest gap that fits, or one that spans several. Among many boxes, those
+    /// are looked for only if `thorough`, and only around the largest gaps.
+    fn find(&self, sides: &[u64], rotation: Rotation, thorough: bool) -> Option<Cuboid> {
+        let search = |area: &Cuboid| {
+            let near = self
+                .occupants
+                .iter()
+                .filter(|occupant| occupant.space.overlaps(area));
+            let obstacles: Vec<Cuboid> = near.map(|occupant| occupant.space.clone()).collect();
+            lowest_fit(area, &obstacles, sides, rotation)
+        };
+        let around = |gap: &Cuboid| {
+            let (mut area, longest) =
+                (self.bounds.clone(), sides.iter().copied().fold(0, u64::max));
+            for (axis, &side) in sides.iter().enumerate() {
+                let reach = if rotation == Rotation::Fixed {
+                    side
+                } else {
+                    longest
+                };
+                area.lo[axis] = area.lo[axis].max(gap.lo[axis].saturating_sub(reach));
+                area.hi[axis] = area.hi[axis].min(gap.hi[axis].saturating_add(reach));
+            }
+            area
+        };
+        self.smallest_gap(sides, rotation)
+            .or_else(|| match self.occupants.len() {
+                ..=FEW_BOXES => search(&self.bounds),
+                _ if !thorough => None,
+                ..=SEARCHED_WHOLE => search(&self.bounds),
+                _ => self
+                    .largest_gaps()
+                    .into_iter()
+                    .find_map(|gap| search(&around(gap))),
+            })
     }
 
     /// Places of these sides that start or end at a corner of a large gap or, if few, of a box.
     fn windows(&self, sides: &Sides) -> Vec<Cuboid> {
-        let mut anchors: Vec<&Cuboid> = self.gaps.iter().collect();
-        anchors.sort_by_cached_key(|gap| Reverse(gap.bulk().to_bits()));
-        anchors.truncate(GAPS_TRIED);
+        let mut anchors = self.largest_gaps();
         if self.occupants.len() <= FEW_BOXES {
             anchors.extend(self.occupants.iter().map(|occupant| &occupant.space));
         }
@@ -187,13 +246,12 @@ impl<'a> Sketch<'a> {
     }
 
     /// Moves a box from outside the regions to free space, if there is any.
-    fn settle(&mut self, slot: Slot, exact: bool) -> bool {
+    fn settle(&mut self, slot: Slot, thorough: bool) -> bool {
         let (sides, rotation) = (self.boxes.grid_sides(slot), self.boxes.rotation(slot));
-        let found = self
-            .regions
-            .iter()
-            .enumerate()
-            .find_map(|(index, region)| Some((index, region.find(&sides, rotation, exact)?)));
+        let found =
+            self.regions.iter().enumerate().find_map(|(index, region)| {
+                Some((index, region.find(&sides, rotation, thorough)?))
+            });
         let Some((region, space)) = found else {
             return false;
         };
@@ -245,34 +303,44 @@ impl<'a> Sketch<'a> {
         priced
             .iter()
             .take(WINDOWS_TRIED)
-            .find_map(|(_, region, window)| {
-                self.clone()
-                    .clear(slot, *region, window)
-                    .filter(&affordable)
-            })
+            .find_map(|(_, region, window)| self.clear(slot, *region, window).filter(&affordable))
     }
 
-    fn clear(mut self, slot: Slot, region: usize, window: &Cuboid) -> Option<Self> {
+    fn clear(&self, slot: Slot, region: usize, window: &Cuboid) -> Option<Self> {
         let in_the_way = self.regions[region]
             .occupants
             .iter()
             .filter(|occupant| occupant.space.overlaps(window));
         let mut evicted: Vec<Slot> = in_the_way.filter_map(|occupant| occupant.slot).collect();
         evicted.sort_unstable_by_key(|&slot| (Reverse(self.boxes.volume(slot)), slot));
-        self.regions[region].occupy(window, None);
+        // Most windows fail on their largest box, which is cheaper to find out than to copy.
+        let may_take = |region: &Region, other: Slot| {
+            region.occupants.len() <= FEW_BOXES
+                || region
+                    .smallest_gap(&self.boxes.grid_sides(other), self.boxes.rotation(other))
+                    .is_some()
+        };
+        if evicted
+            .first()
+            .is_some_and(|&largest| !self.regions.iter().any(|region| may_take(region, largest)))
+        {
+            return None;
+        }
+        let mut sketch = self.clone();
+        sketch.regions[region].occupy(window, None);
         for other in evicted {
-            let home = &mut self.regions[region];
+            let home = &mut sketch.regions[region];
             let index = home
                 .occupants
                 .iter()
                 .position(|occupant| occupant.slot == Some(other))?;
             home.gaps
                 .extend(home.occupants.swap_remove(index).space.without(window));
-            self.count_displaced(other);
-            self.settle(other, false).then_some(())?;
+            sketch.count_displaced(other);
+            sketch.settle(other, false).then_some(())?;
         }
-        self.record(slot, region, window);
-        Some(self)
+        sketch.record(slot, region, window);
+        Some(sketch)
     }
 
     /// Slides boxes towards the origin until there is room, as memory is compacted.
@@ -280,7 +348,7 @@ impl<'a> Sketch<'a> {
         let sides = self.boxes.grid_sides(slot);
         let free: f64 = self.regions[region].gaps.iter().map(Cuboid::bulk).sum();
         let is_line = sides.len() == 1;
-        if free < Cuboid::at_origin(&sides).bulk() * (1.0 - 1e-9)
+        if free < Cuboid::at_origin(&sides).bulk() * (1.0 - ROUNDING)
             || !is_line && self.regions[region].occupants.len() > FEW_BOXES
         {
             return None;

@@ -5,6 +5,9 @@ use crate::ledger::count;
 use crate::settings::Policy;
 use crate::{Error, FlexibleOnline, Offline, Problem, Slot, Volume};
 
+/// A refusal changes nothing, so its search cannot be paid off by later events and must be short.
+const LARGEST_REPACK_FOR_ROOM: usize = 256;
+
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     #[inline]
     pub(super) fn place_arrival(&mut self, slot: Slot, volume: Volume) -> Result<(), Error> {
@@ -126,7 +129,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 .filter(|plan| allowance.covers(problem, plan))
         });
         if plan.is_none()
-            && self.table.len() <= moves.min(super::repair::LARGEST_OPTIONAL_REPACK)
+            && self.table.len() <= moves.min(LARGEST_REPACK_FOR_ROOM)
             && credit >= self.ledger.live / 2
         {
             plan = self

@@ -11,13 +11,13 @@ const WORK_PER_EVENT: i64 = 10;
 /// The most search that can be saved up, which bounds a burst.
 const WORK_SAVED: i64 = 1 << 14;
 /// The search that one request may take: this much, and this much for each live item.
-const WORK_PER_REQUEST: (i64, i64) = (1 << 18, 256);
+const WORK_PER_REQUEST: (i64, i64) = (1 << 18, 64);
 /// Under a cap on moves, the places one update may look for.
 const PLACES_PER_UPDATE: usize = 16;
 /// The longest pause is one event for this many live items, and a few.
 const ITEMS_PER_PAUSE: usize = 64;
 /// Up to this many items, an offline repack is tried when nothing smaller helps.
-pub(super) const LARGEST_OPTIONAL_REPACK: usize = 1 << 16;
+const LARGEST_OPTIONAL_REPACK: usize = 1 << 16;
 /// Up to this many items, that is cheap enough to try often.
 const SMALL_REPACK: usize = 128;
 
@@ -160,7 +160,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.repairs.work = WORK_PER_REQUEST.0 + WORK_PER_REQUEST.1 * self.table.len() as i64;
         self.repairs.level = 0;
         // Each fruitless round sets a few bins aside, so more bins deserve more rounds.
-        let patience = 2 + self.table.len() / ITEMS_PER_PAUSE;
+        let patience = 2 + (self.table.len() as u64 / 16).min(self.problem.cost() / 4);
         let mut fruitless = 0;
         while self.gap() > 0
             && means(self).moves > 0

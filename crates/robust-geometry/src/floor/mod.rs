@@ -382,8 +382,11 @@ impl Floor {
                 .region(first)
                 .between(self.region(first).bottom(), self.region(last).top());
             let mut occupants: Vec<_> = run.flat_map(|cell| self.occupants(cell)).collect();
-            occupants.sort();
-            occupants.dedup();
+            if first < last {
+                // A box that reaches across an edge is listed on both sides.
+                occupants.sort();
+                occupants.dedup();
+            }
             let known = (first == last && self.is_surveyed(first)).then(|| {
                 self.space
                     .boxes(first)
