@@ -125,16 +125,14 @@ impl Region {
             }
             area
         };
-        self.smallest_gap(sides, rotation)
-            .or_else(|| match self.occupants.len() {
-                ..=FEW_BOXES => search(&self.bounds),
-                _ if !thorough => None,
-                ..=SEARCHED_WHOLE => search(&self.bounds),
-                _ => self
-                    .largest_gaps()
-                    .into_iter()
-                    .find_map(|gap| search(&around(gap))),
-            })
+        let most_searched_whole = if thorough { SEARCHED_WHOLE } else { FEW_BOXES };
+        self.smallest_gap(sides, rotation).or_else(|| {
+            if self.occupants.len() <= most_searched_whole {
+                return search(&self.bounds);
+            }
+            let gaps = thorough.then(|| self.largest_gaps())?;
+            gaps.into_iter().find_map(|gap| search(&around(gap)))
+        })
     }
 
     /// Places of these sides that start or end at a corner of a large gap or, if few, of a box.
