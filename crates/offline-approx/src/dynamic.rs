@@ -1,8 +1,8 @@
-//! The ladder as the dynamic box packers call it: on their own store of boxes, in cells.
+//! The ladder as the dynamic box packers call it: on their own store of boxes.
 
-use crate::{Bound, Error, Instance, repack, repack_bound};
+use crate::{Bound, Error, Instance, Placement, repack, repack_bound};
 use robust_core::{Plan, Slot};
-use robust_geometry::{BoxPlace, Boxes, Cuboid};
+use robust_geometry::{BoxPlace, Boxes, Shape};
 
 /// The ladder for one container, and its bound for the boxes seen so far.
 #[derive(Clone, Debug)]
@@ -14,9 +14,16 @@ pub struct BoxLadder {
 }
 
 impl BoxLadder {
-    /// For the container of `empty`, an instance without items.
-    pub fn new(empty: Instance, cubes: bool) -> Result<Self, Error> {
-        let empty = if cubes { empty.cubes_only()? } else { empty };
+    /// For the container of `empty`, an instance without items, with the options of `shape`.
+    pub fn new(empty: Instance, shape: &Shape) -> Result<Self, Error> {
+        let empty = if shape.cubes {
+            empty.cubes_only()?
+        } else {
+            empty
+        };
+        let empty = empty
+            .alignment(shape.grid.alignment)?
+            .padding(shape.grid.padding)?;
         Ok(BoxLadder {
             bound: repack_bound(&empty, false, 0),
             covers: (0, false),
@@ -24,7 +31,7 @@ impl BoxLadder {
         })
     }
 
-    /// The constants (γ, c_off), in cells. They never shrink.
+    /// The constants (γ, c_off). They never shrink.
     #[inline]
     pub fn bound(&self) -> Bound {
         self.bound
@@ -35,7 +42,8 @@ impl BoxLadder {
     pub fn cover(&mut self, boxes: &Boxes) {
         let covers = (boxes.seen().tallest, boxes.seen().rotations);
         if covers != self.covers {
-            let bound = repack_bound(&self.empty, covers.1, covers.0);
+            let tallest = covers.0.saturating_mul(self.empty.alignment);
+            let bound = repack_bound(&self.empty, covers.1, tallest);
             self.bound = Bound::new(
                 bound.ratio.max(self.bound.ratio),
                 bound.additive.max(self.bound.additive),
@@ -44,28 +52,23 @@ impl BoxLadder {
         }
     }
 
-    /// Packs the boxes anew, unless the cost, in bins or cells, would pass `most`.
+    /// Packs the boxes anew, unless the cost would pass `most`.
     pub fn pack(&self, boxes: &Boxes, slots: &[Slot], most: u64) -> Option<(u64, Plan<BoxPlace>)> {
         let mut instance = self.empty.clone();
         for &slot in slots {
             // The same boxes give the same instance, however they happen to be turned now.
             let (sides, rotation) = boxes.kind(slot);
-            instance
-                .push_rotatable(boxes.grid().sides(&sides), rotation)
-                .ok()?;
+            instance.push_rotatable(sides, rotation).ok()?;
         }
         let solution = repack(&instance)
             .ok()
             .filter(|solution| solution.cost() <= most)?;
-        let place = |(&slot, placed): (&Slot, crate::Placement)| {
-            (
-                slot,
-                boxes.place_at(slot, placed.bin, &Cuboid::new(placed.at, placed.size)),
-            )
+        let place = |placed: Placement| BoxPlace {
+            bin: placed.bin,
+            at: placed.at.into(),
+            size: placed.size.into(),
         };
-        Some((
-            solution.cost(),
-            slots.iter().zip(solution.placements()).map(place).collect(),
-        ))
+        let places = solution.placements().map(place);
+        Some((solution.cost(), slots.iter().copied().zip(places).collect()))
     }
 }

@@ -23,10 +23,10 @@ pub(crate) enum Family {
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub(crate) family: Family,
-    /// The bin's sides or resources, or the strip's base.
+    /// The bin's sides or resources, or the strip's base, with the padding added.
     pub(crate) capacity: Vec<u64>,
     pub(crate) dimension: usize,
-    /// `dimension` entries for each item, in an orientation that fits.
+    /// `dimension` entries for each item, in an orientation that fits, with the padding added.
     pub(crate) sizes: Vec<u64>,
     /// One entry for each box; empty for vectors.
     #[cfg(any(feature = "bin", feature = "strip"))]
@@ -34,6 +34,10 @@ pub struct Instance {
     /// Whether only cubes are admitted, which selects the hypercube algorithms.
     #[cfg_attr(not(any(feature = "bin", feature = "strip")), allow(dead_code))]
     pub(crate) cubes: bool,
+    /// Adding it to the boxes and the container keeps boxes apart, and wastes none along the walls.
+    /// Only the results have it taken off again.
+    pub(crate) padding: u64,
+    pub(crate) alignment: u64,
 }
 
 impl Instance {
@@ -80,6 +84,8 @@ impl Instance {
             #[cfg(any(feature = "bin", feature = "strip"))]
             rotations: Vec::new(),
             cubes: false,
+            padding: 0,
+            alignment: 1,
         };
         if !instance.is_vector() {
             checked_volume(&instance.capacity)?;
@@ -96,6 +102,52 @@ impl Instance {
             .try_for_each(require_cube)?;
         self.cubes = !self.is_vector();
         Ok(self)
+    }
+
+    /// Keeps any two boxes at least this far apart on some axis. Boxes may touch the walls. Vectors
+    /// have no offsets, and ignore it.
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    pub fn padding<T: Scalar>(mut self, padding: T) -> Result<Self, Error> {
+        if !self.is_vector() {
+            for side in self.capacity.iter_mut().chain(&mut self.sizes) {
+                *side = (*side - self.padding)
+                    .checked_add(padding.widen())
+                    .ok_or(Error::Overflow)?;
+            }
+            self.padding = padding.widen();
+        }
+        self.in_range()
+    }
+
+    /// Makes every offset a multiple of this. Vectors have no offsets, and ignore it.
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    pub fn alignment<T: Scalar>(mut self, alignment: T) -> Result<Self, Error> {
+        if alignment.is_zero() {
+            return Err(Error::ZeroSetting {
+                setting: "alignment",
+            });
+        } else if !self.is_vector() {
+            self.alignment = alignment.widen();
+        }
+        self.in_range()
+    }
+
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    fn in_range(self) -> Result<Self, Error> {
+        if !self.is_vector() {
+            self.check_volume(&self.capacity)?;
+            self.sizes
+                .chunks(self.dimension)
+                .try_for_each(|sides| self.check_volume(sides))?;
+        }
+        Ok(self)
+    }
+
+    /// Volumes are counted in cells, whose side is the alignment.
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    fn check_volume(&self, sides: &[u64]) -> Result<(), Error> {
+        let cells = sides.iter().map(|side| side.div_ceil(self.alignment));
+        checked_volume(&cells.collect::<robust_geometry::Sides>()).map(drop)
     }
 
     /// Adds an item that keeps its orientation.
@@ -120,18 +172,21 @@ impl Instance {
         if self.is_vector() {
             return self.push(size);
         }
-        let size = self.widened(size.as_ref())?;
+        let mut size = self.widened(size.as_ref())?;
         if let Some(axis) = size.iter().position(|&side| side == 0) {
             return Err(Error::ZeroSide { axis });
         }
         if self.cubes {
             require_cube(&size)?;
         }
+        for side in &mut size {
+            *side = side.checked_add(self.padding).ok_or(Error::Overflow)?;
+        }
         let mut room = robust_geometry::Sides::from_slice(&self.capacity);
         room.resize(self.dimension, u64::MAX);
         let size = rotation.fit(&size, &room).unwrap_or(size);
         self.require_fit(&size)?;
-        checked_volume(&size)?;
+        self.check_volume(&size)?;
         self.sizes.extend(size);
         self.rotations.push(rotation);
         Ok(())
@@ -156,6 +211,11 @@ impl Instance {
         return self.family == Family::Vector;
         #[cfg(not(feature = "vector"))]
         false
+    }
+
+    /// How much of the cost is padding: that on top of a strip.
+    pub(crate) fn padding_on_top(&self) -> u64 {
+        if self.is_strip() { self.padding } else { 0 }
     }
 
     pub(crate) fn is_strip(&self) -> bool {
@@ -194,7 +254,7 @@ impl Instance {
 
     /// How many leading axes of an item may exchange their sides.
     #[cfg_attr(not(any(feature = "bin", feature = "strip")), expect(unused_variables))]
-    fn free_axes(&self, item: usize) -> usize {
+    pub(crate) fn free_axes(&self, item: usize) -> usize {
         #[cfg(any(feature = "bin", feature = "strip"))]
         if let Some(rotation) = self.rotations.get(item) {
             return rotation.free_axes(self.dimension);
@@ -251,8 +311,8 @@ impl Instance {
         {
             Some(axis) => Err(Error::Oversize {
                 axis,
-                size: size[axis],
-                capacity: self.capacity[axis],
+                size: size[axis] - self.padding,
+                capacity: self.capacity[axis] - self.padding,
             }),
             None => Ok(()),
         }

@@ -7,7 +7,7 @@ use crate::grouping::Accuracy;
 use crate::harmonic;
 use crate::instance::Family;
 use crate::run::{Run, within};
-use crate::{Bound, Error, Instance, Packing, Solution};
+use crate::{Bound, Error, Instance, Packing, Solution, cells};
 
 /// Packs within the best worst-case bound that can be met quickly.
 ///
@@ -17,16 +17,32 @@ use crate::{Bound, Error, Instance, Packing, Solution};
 /// The result depends on the instance alone: no threads, no clock. The only error is
 /// [`Error::Overflow`], for a strip whose height passes `u64`.
 pub fn repack(instance: &Instance) -> Result<Solution, Error> {
-    climb(instance, &mut Budget::unlimited())
+    Ok(climb(instance, &mut Budget::unlimited())?.unpadded(instance))
 }
 
 /// The bound that [`repack`] meets for every list of items in the container of `shape`.
 ///
 /// `rotations` says whether any item may turn; `tallest` is the greatest height that an item can
-/// take in a strip. Neither term falls when either grows.
+/// take in a strip, with its padding. Neither term falls when either grows.
 #[doc(hidden)]
 pub fn repack_bound(shape: &Instance, rotations: bool, tallest: u64) -> Bound {
-    Backstop::of(shape, rotations).bound(shape, tallest)
+    crate::solution::unpadded(padded_bound(shape, rotations, tallest), shape)
+}
+
+fn padded_bound(shape: &Instance, rotations: bool, tallest: u64) -> Bound {
+    if shape.alignment == 1 {
+        return Backstop::of(shape, rotations).bound(shape, tallest);
+    }
+    let plain = cells::restricted(&shape.subset(&[]));
+    let in_cells = padded_bound(&plain, rotations, tallest.div_ceil(shape.alignment));
+    cells::bound(shape, in_cells, tallest)
+}
+
+fn run_backstop(instance: &Instance, budget: &mut Budget) -> Run {
+    if instance.alignment == 1 {
+        return Backstop::of(instance, instance.turns()).run(instance, budget);
+    }
+    cells::run(instance, run_backstop(&cells::restricted(instance), budget))
 }
 
 /// The ladder. It has no guarantee if the budget ends before the backstop does.
@@ -40,8 +56,7 @@ pub(crate) fn climb_from(
     construction: Option<Packing>,
     budget: &mut Budget,
 ) -> Result<Solution, Error> {
-    let backstop = Backstop::of(instance, instance.turns());
-    let target = backstop.bound(instance, instance.tallest());
+    let target = padded_bound(instance, instance.turns(), instance.tallest());
     let mut run = Run {
         packing: construction,
         lower_bound: volume_bound(instance),
@@ -58,7 +73,7 @@ pub(crate) fn climb_from(
         run.lower_bound = fast_bound(instance, enough, budget);
     }
     if !certified(run.lower_bound) {
-        let proved = backstop.run(instance, budget);
+        let proved = run_backstop(instance, budget);
         run.offer(proved.packing);
         run.lower_bound = run.lower_bound.max(proved.lower_bound);
         run.finished = proved.finished;

@@ -11,6 +11,7 @@
 mod algorithm;
 mod bounds;
 mod budget;
+mod cells;
 #[cfg(any(feature = "bin", feature = "strip"))]
 mod cubes;
 mod grouping;
@@ -20,6 +21,7 @@ mod guillotine;
 mod harmonic;
 mod instance;
 mod ladder;
+mod limit;
 #[cfg(any(feature = "bin", feature = "vector"))]
 mod line;
 mod lp;

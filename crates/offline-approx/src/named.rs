@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::grouping::{Accuracy, MIN_EPSILON};
 use crate::instance::Family;
 use crate::run::Run;
-use crate::{Algorithm, Instance, Options};
+use crate::{Algorithm, Instance, Options, cells};
 #[cfg(any(feature = "bin", feature = "strip"))]
 use crate::{cubes, harmonic};
 #[cfg(any(feature = "bin", feature = "vector"))]
@@ -19,6 +19,11 @@ type Runs = (Run, Option<Run>);
 
 /// `None` if the algorithm does not apply.
 pub(crate) fn run(instance: &Instance, options: &Options, budget: &mut Budget) -> Option<Runs> {
+    if instance.alignment > 1 {
+        let (simple, scheme) = run(&cells::restricted(instance), options, budget)?;
+        let aligned = |run| cells::run(instance, run);
+        return Some((aligned(simple), scheme.map(aligned)));
+    }
     let options = options.clone().epsilon(options.epsilon.max(MIN_EPSILON));
     match instance.family {
         #[cfg(feature = "strip")]

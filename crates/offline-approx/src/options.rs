@@ -1,5 +1,6 @@
 //! The settings of [`pack`](crate::pack), and the ways it can refuse.
 
+use crate::limit::Limit;
 use crate::{Algorithm, Error};
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) epsilon: f64,
+    pub(crate) limit: Option<Limit>,
 }
 
 impl Default for Options {
@@ -22,6 +24,7 @@ impl Default for Options {
             seed: 0,
             time_limit: None,
             epsilon: 0.25,
+            limit: None,
         }
     }
 }
@@ -68,6 +71,19 @@ impl Options {
         self.epsilon = epsilon;
         self
     }
+
+    /// Uses at most this many bins. If the items need more, as much volume is packed as the search
+    /// can find room for, and [`Solution::left_out`](crate::Solution::left_out) lists the rest.
+    pub fn max_bins(mut self, bins: u32) -> Self {
+        self.limit = Some(Limit::Bins(bins));
+        self
+    }
+
+    /// As [`max_bins`](Self::max_bins), for the height of a strip.
+    pub fn max_height(mut self, height: u64) -> Self {
+        self.limit = Some(Limit::Height(height));
+        self
+    }
 }
 
 /// Why [`pack`](crate::pack) returned no packing.
@@ -83,6 +99,9 @@ pub enum PackError {
     /// The algorithm is for another problem.
     #[error("{0} does not apply to this problem; it is for {scope}", scope = .0.scope())]
     Inapplicable(Algorithm),
+    /// A strip was given a limit on bins, or bins a limit on height.
+    #[error("max_height is for strips, and max_bins for the other problems")]
+    InapplicableLimit,
     /// No algorithm has this name.
     #[error("no algorithm is named {0:?}; the names are {names}", names = algorithm_names())]
     UnknownAlgorithm(String),

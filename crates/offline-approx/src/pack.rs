@@ -4,7 +4,9 @@ use crate::bounds::{fast_bound, strong_bound};
 use crate::budget::Budget;
 use crate::run::within;
 use crate::search::{Effort, improve};
-use crate::{Algorithm, Attainment, Error, Instance, Options, PackError, Solution, ladder, named};
+use crate::{
+    Algorithm, Attainment, Error, Instance, Options, PackError, Solution, ladder, limit, named,
+};
 use std::time::Instant;
 
 /// A scheme may do this many times the work of the search.
@@ -12,6 +14,9 @@ const SCHEME_EFFORT: u64 = 10;
 
 /// Before a search, lower bounds get one of this many parts of the effort.
 const BOUND_PARTS: usize = 16;
+
+/// Under a limit that the first packing exceeds, this share of the time goes to fitting every item.
+const TIME_FOR_ALL: f64 = 0.5;
 
 /// Packs the instance as the options say.
 ///
@@ -49,11 +54,31 @@ pub fn pack(instance: &Instance, options: &Options) -> Result<Solution, PackErro
         seed: options.seed,
         deadline,
     };
-    match options.algorithm {
-        Algorithm::Fast => Ok(fast(instance, deadline)?),
-        Algorithm::Search => Ok(search(instance, &effort)?),
-        _ => by_name(instance, options, &effort),
+    let most = options
+        .limit
+        .map_or(Ok(u64::MAX), |limit| limit.cost(instance))?;
+    let mut solution = match options.algorithm {
+        Algorithm::Fast | Algorithm::Search => fast(instance, deadline)?,
+        _ => by_name(instance, options, &effort)?,
+    };
+    if options.algorithm == Algorithm::Search && solution.lower_bound <= most {
+        let is_hedged = solution.cost() > most && effort.is_timed();
+        let effort = if is_hedged {
+            effort.share(TIME_FOR_ALL)
+        } else {
+            effort
+        };
+        solution = search(instance, solution, &effort);
     }
+    if solution.cost() > most {
+        let work = if options.algorithm == Algorithm::Fast {
+            0
+        } else {
+            work
+        };
+        solution = limit::fill(instance, &solution, most, &Effort { work, ..effort });
+    }
+    Ok(solution.unpadded(instance))
 }
 
 fn fast(instance: &Instance, deadline: Option<Instant>) -> Result<Solution, Error> {
@@ -66,8 +91,7 @@ fn fast(instance: &Instance, deadline: Option<Instant>) -> Result<Solution, Erro
     Ok(solution)
 }
 
-fn search(instance: &Instance, effort: &Effort) -> Result<Solution, Error> {
-    let mut solution = fast(instance, effort.deadline)?;
+fn search(instance: &Instance, mut solution: Solution, effort: &Effort) -> Solution {
     let cost = solution.cost();
     if solution.lower_bound < cost {
         let mut budget = Budget::new(effort.work, effort.deadline);
@@ -76,7 +100,7 @@ fn search(instance: &Instance, effort: &Effort) -> Result<Solution, Error> {
         (solution.packing, solution.lower_bound) =
             improve(instance, solution.packing, known, effort);
     }
-    Ok(solution)
+    solution
 }
 
 fn by_name(instance: &Instance, options: &Options, effort: &Effort) -> Result<Solution, PackError> {

@@ -14,6 +14,23 @@ pub(crate) struct Packing {
 }
 
 impl Packing {
+    /// The bin of an item that has none, while bins are filled up to a limit.
+    pub(crate) const LEFT_OUT: u32 = u32::MAX;
+
+    pub(crate) fn is_placed(&self, item: u32) -> bool {
+        self.bins.get(item as usize) != Some(&Self::LEFT_OUT)
+    }
+
+    /// The places of these items alone, at the same cost.
+    pub(crate) fn of(&self, items: &[u32], dimension: usize) -> Packing {
+        Packing {
+            bins: gather(&self.bins, 1, items),
+            at: gather(&self.at, dimension, items),
+            sides: gather(&self.sides, dimension, items),
+            cost: self.cost,
+        }
+    }
+
     /// Every item unturned at the origin of bin 0, at no cost yet.
     pub(crate) fn blank(instance: &crate::Instance) -> Self {
         let sides = if instance.is_vector() {
@@ -55,4 +72,10 @@ impl Packing {
         let axes = item * dimension..(item + 1) * dimension;
         [&self.at, &self.sides].map(|numbers| numbers.get(axes.clone()).unwrap_or_default())
     }
+}
+
+/// The `width` values of each item; none if `values` is empty, as the offsets of vectors are.
+fn gather<T: Copy>(values: &[T], width: usize, items: &[u32]) -> Vec<T> {
+    let of = |&item: &u32| values.chunks(width).nth(item as usize);
+    items.iter().filter_map(of).flatten().copied().collect()
 }

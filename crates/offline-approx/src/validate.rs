@@ -1,6 +1,6 @@
 //! A naive validator for tests.
 
-use crate::{Instance, Packing};
+use crate::{Instance, Packing, Rotation};
 
 /// Whether every item is placed as permitted, nothing clashes, and the cost is the true one.
 pub(crate) fn check(instance: &Instance, packing: &Packing) -> bool {
@@ -41,7 +41,11 @@ fn boxes_fit(instance: &Instance, packing: &Packing, bins: &[Vec<usize>]) -> boo
     let end =
         |item: usize, axis: usize| start(item, axis) + u128::from(packing.sides[item * d + axis]);
     let placed = |item: usize| {
-        instance.rotations[item].permits(instance.size(item), &packing.sides[item * d..][..d])
+        is_turn(
+            instance.rotations[item],
+            instance.size(item),
+            &packing.sides[item * d..][..d],
+        ) && (0..d).all(|axis| start(item, axis) % u128::from(instance.alignment) == 0)
             && (instance.capacity.iter().enumerate()).all(|(axis, &c)| end(item, axis) <= c.into())
     };
     let apart = |a, b| (0..d).any(|x| end(a, x) <= start(b, x) || end(b, x) <= start(a, x));
@@ -59,4 +63,17 @@ fn boxes_fit(instance: &Instance, packing: &Packing, bins: &[Vec<usize>]) -> boo
     (instance.capacity.len() == d || top.unwrap_or(0) == packing.cost.into())
         && (0..instance.len()).all(placed)
         && bins.iter().all(disjoint)
+}
+
+/// Written apart from the packers' own test of a rotation.
+fn is_turn(rotation: Rotation, given: &[u64], placed: &[u64]) -> bool {
+    let copies = |sides: &[u64], side: u64| sides.iter().filter(|&&other| other == side).count();
+    let is_reordered = given
+        .iter()
+        .all(|&side| copies(given, side) == copies(placed, side));
+    match rotation {
+        Rotation::Any => is_reordered,
+        Rotation::Upright => is_reordered && given.last() == placed.last(),
+        _ => given == placed,
+    }
 }

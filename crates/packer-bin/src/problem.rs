@@ -31,7 +31,7 @@ impl BinProblem {
     /// No boxes yet.
     pub fn new(shape: Shape, max_bins: Option<u32>, settings: &Settings) -> Result<Self, Error> {
         let boxes = Boxes::new(shape, None)?;
-        let ladder = BoxLadder::new(Instance::bin(boxes.room())?, boxes.shape().cubes)?;
+        let ladder = BoxLadder::new(Instance::bin(&boxes.shape().capacity)?, boxes.shape())?;
         let floor = Floor::new(boxes, None, settings.rarely_moves());
         Ok(BinProblem {
             floor,
@@ -47,12 +47,12 @@ impl BinProblem {
     #[inline]
     fn is_large(&self, slot: Slot) -> bool {
         let boxes = &self.floor.boxes;
-        boxes.cell_volume(slot) > boxes.unit_cells() >> boxes.dimension()
+        boxes.cell_volume(slot).touched > boxes.unit_cells().whole >> boxes.dimension()
             && boxes
                 .least_sides(slot)
                 .iter()
                 .zip(boxes.room())
-                .all(|(&side, room)| side > room / 2)
+                .all(|(&side, &wall)| boxes.grid().is_over_half(side, wall))
     }
 
     #[inline]
@@ -103,12 +103,15 @@ impl BinProblem {
                 lowest_fit(
                     &floor.region(bin),
                     &floor.obstacles(bin),
-                    &boxes.grid_sides(slot),
+                    &boxes.padded_sides(slot),
                     boxes.rotation(slot),
+                    boxes.grid(),
                 )?,
             ))
         })?;
-        Some(self.floor.reserve_at(slot, bin, &footprint))
+        let place = boxes.place_of(bin, &footprint);
+        self.floor.reserve_at(&place);
+        Some(place)
     }
 }
 
@@ -145,7 +148,7 @@ impl Problem for BinProblem {
     }
 
     fn put_one(&mut self, slot: Slot, place: &BoxPlace) {
-        if self.floor.reserve_if_surveyed(slot, place) {
+        if self.floor.reserve_if_surveyed(place) {
             self.settle(slot, place)
         } else {
             self.put(slot, place)

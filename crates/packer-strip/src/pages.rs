@@ -11,23 +11,25 @@ const BOXES_PER_PAGE_HEIGHT: u64 = 8;
 const SPARSE_PAGES: u64 = 1024;
 
 impl StripProblem {
+    /// At least the height of the box's footprint, however it is turned.
+    #[inline]
+    pub(crate) fn tallest(&self, slot: Slot) -> u64 {
+        let boxes = &self.floor.boxes;
+        boxes.tallest(slot).saturating_mul(boxes.grid().alignment)
+    }
+
     /// Whether the pages are high enough for the box.
     #[inline]
     pub(crate) fn pages_suit(&self, slot: Slot) -> bool {
         self.page_height == self.roof()
-            || self.floor.boxes.tallest(slot) <= self.page_height / (BOXES_PER_PAGE_HEIGHT / 2)
+            || self.tallest(slot) <= self.page_height / (BOXES_PER_PAGE_HEIGHT / 2)
     }
 
     /// Makes them so. Nothing may be reserved.
     #[inline]
     pub(crate) fn suit_pages_to(&mut self, slot: Slot) {
         if !self.pages_suit(slot) {
-            self.repage(
-                self.floor
-                    .boxes
-                    .tallest(slot)
-                    .saturating_mul(BOXES_PER_PAGE_HEIGHT),
-            );
+            self.repage(self.tallest(slot).saturating_mul(BOXES_PER_PAGE_HEIGHT));
         }
     }
 
@@ -35,7 +37,7 @@ impl StripProblem {
     pub(crate) fn suit_pages_to_layout(&mut self, layout: &Plan<BoxPlace>) {
         let top = layout
             .iter()
-            .map(|(_, place)| self.floor.boxes.grid().cells(place.top()))
+            .map(|(_, place)| place.top() + self.floor.boxes.grid().padding)
             .max()
             .unwrap_or(0);
         self.repage(
@@ -45,7 +47,12 @@ impl StripProblem {
     }
 
     pub(crate) fn repage(&mut self, page_height: u64) {
-        self.page_height = page_height.min(self.roof());
+        self.page_height = self
+            .floor
+            .boxes
+            .grid()
+            .round_up(page_height)
+            .min(self.roof());
         self.floor = self.floor.repaged(self.page_height);
         self.indexed_pages = 0;
     }

@@ -21,7 +21,7 @@ pub struct StripProblem {
     /// The user's limit, and the greatest height that the integer type can hold.
     pub(crate) max_height: Option<u64>,
     pub(crate) type_height: u64,
-    /// In cells, like the three that follow.
+    /// A padded length, like the two that follow, and a multiple of the alignment unless it is the roof.
     pub(crate) page_height: u64,
     /// Everything from this height up belongs to the online algorithm.
     pub(crate) fence: Option<u64>,
@@ -31,7 +31,7 @@ pub struct StripProblem {
     pub(crate) indexed_pages: u32,
     /// Every box by its top, in the user's units.
     pub(crate) tops: BTreeSet<(u64, Slot)>,
-    /// The number of boxes with each least height, in cells.
+    /// The number of boxes with each least padded height.
     heights: BTreeMap<u64, u32>,
     /// The total height, in cells, of the boxes no two of which fit side by side.
     wide_height: u128,
@@ -51,16 +51,17 @@ impl StripProblem {
             });
         }
         let boxes = Boxes::new(shape, Some(max_height.unwrap_or(type_height)))?;
-        let ladder = BoxLadder::new(
-            Instance::strip(&boxes.room()[..boxes.dimension() - 1])?,
-            boxes.shape().cubes,
-        )?;
+        let ladder = BoxLadder::new(Instance::strip(&boxes.shape().capacity)?, boxes.shape())?;
+        let page_height = boxes
+            .grid()
+            .alignment
+            .min(boxes.room()[boxes.dimension() - 1]);
         Ok(StripProblem {
-            floor: Floor::new(boxes, Some(1), settings.rarely_moves()),
+            floor: Floor::new(boxes, Some(page_height), settings.rarely_moves()),
             ladder,
             max_height,
             type_height,
-            page_height: 1,
+            page_height,
             fence: None,
             lowering_to: None,
             indexed_pages: 0,
@@ -70,34 +71,53 @@ impl StripProblem {
         })
     }
 
-    /// The top of the highest footprint, in cells.
+    /// The top of the highest box, with its padding.
     #[inline]
     pub(crate) fn top(&self) -> u64 {
         self.tops
             .last()
-            .map_or(0, |&(top, _)| self.floor.boxes.grid().cells(top))
+            .map_or(0, |&(top, _)| top + self.floor.boxes.grid().padding)
     }
 
-    /// The greatest top allowed, in cells.
+    /// The top of the highest footprint.
+    #[inline]
+    pub(crate) fn ceiling(&self) -> u64 {
+        self.floor
+            .boxes
+            .grid()
+            .round_up(self.top())
+            .min(self.roof())
+    }
+
+    /// The greatest top allowed.
     #[inline]
     pub(crate) fn roof(&self) -> u64 {
         self.floor.boxes.room()[self.floor.boxes.dimension() - 1]
     }
 
-    /// The least height of the box in cells, and whether it always covers the middle of the base.
+    /// The least padded height of the box; and the same in cells if it always covers the middle of the
+    /// base, or else 0.
     #[inline]
-    fn least_height(&self, slot: Slot) -> (u64, bool) {
+    fn least_height(&self, slot: Slot) -> (u64, u128) {
         let (least, room) = (self.floor.boxes.least_sides(slot), self.floor.boxes.room());
-        let up = room.len() - 1;
-        (least[up], (0..up).all(|axis| least[axis] > room[axis] / 2))
+        let (up, grid) = (room.len() - 1, self.floor.boxes.grid());
+        let is_wide = (0..up).all(|axis| grid.is_over_half(least[axis], room[axis]));
+        (
+            least[up],
+            if is_wide {
+                grid.cells(least[up]).into()
+            } else {
+                0
+            },
+        )
     }
 
     #[inline]
     fn count_placed(&mut self, slot: Slot) {
-        let (height, is_wide) = self.least_height(slot);
+        let (height, wide_cells) = self.least_height(slot);
         self.tops.insert((self.floor.boxes.top(slot), slot));
         *self.heights.entry(height).or_default() += 1;
-        self.wide_height += u128::from(height) * u128::from(is_wide);
+        self.wide_height += wide_cells;
         self.ladder.cover(&self.floor.boxes);
     }
 
@@ -148,7 +168,7 @@ impl Problem for StripProblem {
     }
 
     fn put_one(&mut self, slot: Slot, place: &BoxPlace) {
-        if self.pages_suit(slot) && self.floor.reserve_if_surveyed(slot, place) {
+        if self.pages_suit(slot) && self.floor.reserve_if_surveyed(place) {
             self.settle(slot, place)
         } else {
             self.put(slot, place)
@@ -156,10 +176,10 @@ impl Problem for StripProblem {
     }
 
     fn lift(&mut self, slot: Slot) {
-        let (height, is_wide) = self.least_height(slot);
+        let (height, wide_cells) = self.least_height(slot);
         self.floor.lift(slot);
         self.tops.remove(&(self.floor.boxes.top(slot), slot));
-        self.wide_height -= u128::from(height) * u128::from(is_wide);
+        self.wide_height -= wide_cells;
         match self.heights.get_mut(&height) {
             Some(count) if *count > 1 => *count -= 1,
             _ => drop(self.heights.remove(&height)),
@@ -176,25 +196,24 @@ impl Problem for StripProblem {
         let Some((&tallest, _)) = self.heights.last_key_value() else {
             return 0;
         };
-        let cells = self
-            .floor
-            .volume_bound()
-            .max(tallest)
-            .max(self.wide_height as u64);
-        self.floor.boxes.grid().usable(cells - 1) + 1
+        let (cells, grid) = (
+            self.floor.volume_bound().max(self.wide_height as u64),
+            self.floor.boxes.grid(),
+        );
+        tallest.max(cells.saturating_sub(1) * grid.alignment + 1) - grid.padding
     }
 
     fn route(&self, targets: Plan<BoxPlace>) -> Option<Plan<BoxPlace>> {
         let (boxes, grid) = (&self.floor.boxes, self.floor.boxes.grid());
         let clear = targets
             .iter()
-            .map(|(_, place)| grid.cells(place.top()))
-            .fold(self.top(), u64::max);
+            .map(|(_, place)| boxes.footprint_of(place).top())
+            .fold(self.ceiling(), u64::max);
         let mut lot = Sides::from_slice(boxes.room());
         let up = lot.len() - 1;
         lot[up] = targets
             .iter()
-            .map(|&(slot, _)| boxes.grid_sides(slot)[up])
+            .map(|&(slot, _)| grid.round_up(boxes.padded_sides(slot)[up]))
             .max()
             .unwrap_or(1)
             .saturating_mul(2);
@@ -245,7 +264,10 @@ impl Problem for StripProblem {
                 return Some(hole);
             }
         }
-        let (top, height) = (self.top(), self.least_height(slot).0);
+        let (top, height) = (
+            self.top(),
+            self.least_height(slot).0 + (self.ceiling() - self.top()),
+        );
         let highest_page = self.pages_to(top).saturating_sub(1);
         // The exact search is better, but taking its place looks at every free box of the page.
         let work = BOXES_NEAR_TOP + self.floor.pieces(highest_page) / 32;
@@ -263,11 +285,14 @@ impl Problem for StripProblem {
         let footprint = lowest_fit(
             &zone,
             &obstacles,
-            &boxes.grid_sides(slot),
+            &boxes.padded_sides(slot),
             boxes.rotation(slot),
+            boxes.grid(),
         )?;
+        let place = boxes.place_of(0, &footprint);
         self.index_pages_to(footprint.top().max(top));
-        Some(self.floor.reserve_at(slot, 0, &footprint))
+        self.floor.reserve_at(&place);
+        Some(place)
     }
 
     fn settle(&mut self, slot: Slot, place: &BoxPlace) {
@@ -284,7 +309,7 @@ impl Problem for StripProblem {
     }
 
     fn fence(&mut self, online: bool) {
-        self.fence = online.then(|| self.top());
+        self.fence = online.then(|| self.ceiling());
         if online {
             self.cover_pages_to(self.top());
         }
@@ -310,8 +335,7 @@ impl Problem for StripProblem {
                 && self.indexed_pages == self.pages_to(self.top())
                 && self.indexed_pages == self.pages_to(self.roof())
         };
-        self.floor.boxes.tallest(slot) > self.roof() - self.top()
-            && (is_evacuating || !is_up_to_date())
+        self.tallest(slot) > self.roof() - self.ceiling() && (is_evacuating || !is_up_to_date())
     }
 
     fn make_room(&self, slots: &[Slot], allowance: &mut Allowance) -> Option<Plan<BoxPlace>> {
@@ -353,9 +377,9 @@ impl Inspect for StripProblem {
     fn audit(&self, layout: &Plan<BoxPlace>) -> Result<(), Error> {
         self.floor.audit(layout)?;
         let (mut heights, mut wide_height) = (BTreeMap::new(), 0);
-        for (height, is_wide) in layout.iter().map(|&(slot, _)| self.least_height(slot)) {
+        for (height, wide_cells) in layout.iter().map(|&(slot, _)| self.least_height(slot)) {
             *heights.entry(height).or_default() += 1;
-            wide_height += u128::from(height) * u128::from(is_wide);
+            wide_height += wide_cells;
         }
         let tops = layout
             .iter()

@@ -16,7 +16,7 @@ impl StripProblem {
     /// Moves the highest boxes into holes; failing that, makes holes by repacking a light page.
     pub(crate) fn lower_top(&mut self, level: u32, allowance: &mut Allowance) -> Repair<BoxPlace> {
         let (top, grid) = (self.top(), self.floor.boxes.grid());
-        let is_highest = |entry: &&(u64, Slot)| grid.cells(entry.0) == top;
+        let is_highest = |entry: &&(u64, Slot)| entry.0 + grid.padding == top;
         // Most attempts end at these checks, so nothing is collected for them.
         let highest = || {
             let entries = self.tops.iter().rev().take_while(is_highest);
@@ -31,7 +31,7 @@ impl StripProblem {
             return Repair::Unaffordable;
         }
         let depth = match level {
-            0 => (self.cost() - self.lower_bound()) / grid.alignment / DEEP_SHARE,
+            0 => (self.cost() - self.lower_bound()) / DEEP_SHARE,
             1 => 0,
             2 => return self.drop_highest(&highest().collect::<Vec<_>>(), allowance),
             _ if level < 3 + PAGES_TRIED => {
@@ -62,7 +62,9 @@ impl StripProblem {
             return Repair::Failed;
         }
         let (mut others, zone) = self.near_top();
-        let below_top = zone.clone().between(zone.bottom(), self.top() - 1);
+        let below_top = zone
+            .clone()
+            .between(zone.bottom().min(self.top() - 1), self.top() - 1);
         let (boxes, mut plan) = (&self.floor.boxes, Plan::new());
         for &slot in highest {
             allowance.spend(others.len());
@@ -71,13 +73,14 @@ impl StripProblem {
             let Some(lower) = robust_geometry::lowest_fit(
                 &below_top,
                 &others,
-                &own.sides(),
+                &boxes.padded_sides(slot),
                 boxes.rotation(slot),
+                boxes.grid(),
             ) else {
                 return Repair::Failed;
             };
-            plan.push((slot, boxes.place_at(slot, 0, &lower)));
-            others.push(lower);
+            plan.push((slot, boxes.place_of(0, &lower)));
+            others.push(boxes.rounded(lower));
         }
         Repair::Plan(plan)
     }
@@ -94,9 +97,12 @@ impl StripProblem {
         };
         let (region, boxes) = (self.floor.region(page), &self.floor.boxes);
         // Each box of the page may have to be parked, and the newcomers take at most the rest.
-        let capacity = self
-            .unit()
-            .saturating_mul(boxes.grid().usable(region.side(region.lo.len() - 1)).into());
+        let capacity = self.unit().saturating_mul(
+            region
+                .side(region.lo.len() - 1)
+                .saturating_sub(boxes.grid().padding)
+                .into(),
+        );
         if capacity.saturating_add(self.floor.roster.volume(page)) / 2 > allowance.volume()
             || self.floor.roster.volume(page) > allowance.volume() / 2
         {
@@ -135,15 +141,12 @@ impl StripProblem {
         let (movable, fixed): (Vec<_>, Vec<_>) =
             self.floor.occupants(page).into_iter().partition(can_move);
         let fixed: Vec<Cuboid> = fixed.into_iter().map(|(footprint, _)| footprint).collect();
-        let mut space = Space::new(&region.sides(), false);
+        let mut space = Space::new(&region.sides(), boxes.grid(), false);
         gaps(region.clone(), &fixed)
             .for_each(|gap| space.release(0, &shifted(gap, u64::saturating_sub)));
         let mut place = |slot: Slot| {
-            let (_, spot) = space.take(&boxes.grid_sides(slot), boxes.rotation(slot), None)?;
-            Some((
-                slot,
-                boxes.place_at(slot, 0, &shifted(spot, u64::saturating_add)),
-            ))
+            let (_, spot) = space.take(&boxes.padded_sides(slot), boxes.rotation(slot), None)?;
+            Some((slot, boxes.place_of(0, &shifted(spot, u64::saturating_add))))
         };
 
         // The highest boxes go in with the page's own, since they must; the next follow while they fit.

@@ -95,14 +95,11 @@ impl Persistent for StripProblem {
             frontier,
             slots,
         } = hints;
-        let (none, top) = (Plan::new(), self.top());
+        let (none, top, grid) = (Plan::new(), self.top(), self.floor.boxes.grid());
+        let reach = frontier.saturating_mul(grid.alignment).min(self.roof());
         let reserved = activity.reserved.unwrap_or(&none);
         let most_pages = MOST_PAGES.0 + MOST_PAGES.1 * activity.slots as u64;
-        let highest = if activity.online {
-            top.max(frontier)
-        } else {
-            top
-        };
+        let highest = if activity.online { top.max(reach) } else { top };
         let are_few = page_height > 0
             && highest / page_height < most_pages
             && u64::from(indexed_pages) < most_pages;
@@ -117,14 +114,14 @@ impl Persistent for StripProblem {
         )?;
 
         let is_online = |fence: u64| {
-            fence <= frontier
-                && top <= frontier
-                && frontier <= self.roof()
+            fence <= reach
+                && top <= reach
+                && frontier <= grid.cells(self.roof())
                 && u64::from(indexed_pages) <= fence / page_height
         };
         let is_fenced = |block: &robust_geometry::Block| {
             block.bin == 0
-                && fence.is_some_and(|fence| block.space.lo.last() >= Some(&fence))
+                && fence.is_some_and(|fence| block.space.lo.last() >= Some(&grid.cells(fence)))
                 && block.space.hi.last() <= Some(&frontier)
         };
         let agrees = fence.is_some() == activity.online

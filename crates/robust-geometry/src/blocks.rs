@@ -54,13 +54,12 @@ impl Block {
     }
 }
 
-/// The bin and footprint of an item in the corner of the block that `allot` gives it.
+/// The block that `allot` gives an item.
 ///
 /// The algorithms always allot enough. Blocks loaded from a file are only known to be free, so one
 /// that is too small for its key is passed over.
-pub fn allotted(sides: &[u64], allot: impl FnMut() -> Option<Block>) -> Option<(u32, Cuboid)> {
-    let block = std::iter::from_fn(allot).find(|block| block.fits(sides))?;
-    Some((block.bin, Cuboid::new(&block.space.lo, sides)))
+pub fn allotted(sides: &[u64], allot: impl FnMut() -> Option<Block>) -> Option<Block> {
+    std::iter::from_fn(allot).find(|block| block.fits(sides))
 }
 
 /// The greatest j with `side` ≤ `whole` / 2^j. The paper's size class is j + 1.

@@ -1,7 +1,7 @@
 //! The boxes of a packer: their sizes and offsets, and the rules they must meet.
 
 use crate::overlap::first_clash;
-use crate::{Cuboid, Grid, MAX_DIMENSION, Rotation, Sides, copied};
+use crate::{Cuboid, Grid, MAX_DIMENSION, Rotation, Sides, copied, per_axis};
 use robust_core::support::{Placed, checked_volume, grown};
 use robust_core::{Clash, Error, Plan, Slot, Volume};
 use std::hash::BuildHasher;
@@ -75,20 +75,32 @@ pub struct Seen {
     pub density: f64,
 }
 
+/// A volume in cells, counted in two ways that differ only if an axis is ragged. Either way, the
+/// boxes in a container have no more than the container has.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cells {
+    /// All that it touches.
+    pub touched: Volume,
+    /// The whole cells of a container; the least number of those that a box takes.
+    pub whole: Volume,
+}
+
 /// Every admitted box, by slot.
 #[derive(Clone, Debug)]
 pub struct Boxes {
     shape: Shape,
-    /// The container in cells. A strip's last entry is the greatest height it may reach.
+    /// The padded container. A strip's last entry is the greatest height it may reach.
     room: Sides,
-    /// The longest side that fits on each axis, in the user's units.
+    /// The same without the padding.
     usable: Sides,
+    /// The whole cells on each axis, or 1 where a wall cuts even the first short.
+    whole_cells: Sides,
     /// For each slot, the offsets and then the sides as placed.
     coordinates: Vec<u64>,
     rotations: Vec<Rotation>,
-    /// The volume of the bin or base, in the user's units and in cells.
+    /// The volume of the bin or base.
     unit: Volume,
-    unit_cells: Volume,
+    unit_cells: Cells,
     seen: Seen,
 }
 
@@ -131,27 +143,22 @@ impl Boxes {
             });
         }
         let highest = max_height.map(|height| height.min(u64::MAX - grid.padding));
-        let lengths: Sides = shape.capacity.iter().copied().chain(highest).collect();
-        let room = lengths
-            .iter()
-            .map(|&side| grid.room(side))
-            .collect::<Result<Sides, _>>()?;
-        let usable: Sides = room.iter().map(|&cells| grid.usable(cells)).collect();
-        if let Some(axis) = usable.iter().position(|&side| side == 0) {
-            return Err(Error::Oversize {
-                axis,
-                size: grid.alignment,
-                capacity: lengths[axis],
-            });
-        }
-        let (unit, unit_cells) = (
-            checked_volume(&shape.capacity)?,
-            checked_volume(&room[..shape.capacity.len()])?,
-        );
+        let usable: Sides = shape.capacity.iter().copied().chain(highest).collect();
+        let room = usable.iter().map(|side| side.checked_add(grid.padding));
+        let room: Sides = room.collect::<Option<_>>().ok_or(Error::Overflow)?;
+        let closed = shape.capacity.len();
+        let whole = |axis: usize| (room[axis] / grid.alignment).max((axis < closed).into());
+        let whole_cells = per_axis(found, whole);
+        let unit = checked_volume(&shape.capacity)?;
+        let unit_cells = Cells {
+            touched: checked_volume(&per_axis(closed, |axis| grid.cells(room[axis])))?,
+            whole: volume(&whole_cells[..closed]),
+        };
         Ok(Boxes {
             shape,
             room,
             usable,
+            whole_cells,
             coordinates: Vec::new(),
             rotations: Vec::new(),
             unit,
@@ -181,10 +188,16 @@ impl Boxes {
         self.shape.grid
     }
 
-    /// The container in cells. A strip's last entry is the greatest height it may reach.
+    /// The padded container. A strip's last entry is the greatest height it may reach.
     #[inline]
     pub fn room(&self) -> &[u64] {
         &self.room
+    }
+
+    /// The container as the online algorithms see it: its whole cells.
+    #[inline]
+    pub fn whole_cells(&self) -> &[u64] {
+        &self.whole_cells
     }
 
     /// The number of axes.
@@ -201,7 +214,7 @@ impl Boxes {
 
     /// The same in cells.
     #[inline]
-    pub fn unit_cells(&self) -> Volume {
+    pub fn unit_cells(&self) -> Cells {
         self.unit_cells
     }
 
@@ -219,7 +232,8 @@ impl Boxes {
         } else {
             1
         };
-        (self.seen.density * height as f64 * self.unit as f64 / self.unit_cells as f64).max(1.0)
+        (self.seen.density * height as f64 * self.unit as f64 / self.unit_cells.whole as f64)
+            .max(1.0)
     }
 
     /// Checks a box and records it in an orientation that fits.
@@ -248,7 +262,7 @@ impl Boxes {
         // What fits a bin has a volume in range, but a strip's height is not limited so.
         if dimension > self.shape.capacity.len() {
             checked_volume(&sides)?;
-            checked_volume(&self.grid().sides(&sides))?;
+            checked_volume(&self.cells(&sides))?;
         }
         *grown(&mut self.rotations, slot as usize) = rotation;
         self.coordinates
@@ -281,7 +295,7 @@ impl Boxes {
             self.seen.density = self
                 .seen
                 .density
-                .max(self.cell_volume(slot) as f64 / self.volume(slot) as f64);
+                .max(self.cell_volume(slot).touched as f64 / self.volume(slot) as f64);
         }
     }
 
@@ -314,13 +328,70 @@ impl Boxes {
     #[inline]
     pub fn footprint(&self, slot: Slot) -> Cuboid {
         let (at, size) = self.entry(slot);
-        self.grid().footprint(at, size)
+        self.rounded(Cuboid::new(at, &self.grid().padded(size)))
     }
 
-    /// The footprint's sides.
+    /// The footprint of any valid place.
     #[inline]
-    pub fn grid_sides(&self, slot: Slot) -> Sides {
-        self.grid().sides(self.entry(slot).1)
+    pub fn footprint_of(&self, place: &BoxPlace) -> Cuboid {
+        self.rounded(Cuboid::new(&place.at, &self.grid().padded(&place.size)))
+    }
+
+    /// The footprint of a padded box.
+    #[inline]
+    pub fn rounded(&self, padded: Cuboid) -> Cuboid {
+        self.grid().footprint(padded, &self.room)
+    }
+
+    /// The box's sides with the padding, which is the space that it needs.
+    #[inline]
+    pub fn padded_sides(&self, slot: Slot) -> Sides {
+        self.grid().padded(self.entry(slot).1)
+    }
+
+    fn cells(&self, size: &[u64]) -> Sides {
+        let padded = self.grid().padded(size);
+        per_axis(size.len(), |axis| self.grid().cells(padded[axis]))
+    }
+
+    /// The box as the online algorithms see it. One that needs a cell which a wall cuts short spans
+    /// its whole axis, so nothing else can lie there, and that cell is not counted.
+    pub fn cell_sides(&self, slot: Slot) -> Sides {
+        let mut sides = self.cells(self.entry(slot).1);
+        let closed = &self.whole_cells[..self.shape.capacity.len()];
+        sides
+            .iter_mut()
+            .zip(closed)
+            .for_each(|(side, &whole)| *side = whole.min(*side));
+        sides
+    }
+
+    /// The place of the box, as it is turned now, at these offsets in cells.
+    pub fn place_in_cells(&self, slot: Slot, bin: u32, cells: &[u64]) -> BoxPlace {
+        let at = per_axis(cells.len(), |axis| cells[axis] * self.grid().alignment);
+        BoxPlace {
+            bin,
+            at,
+            size: copied(self.entry(slot).1),
+        }
+    }
+
+    /// The space that boxes may take which an online algorithm puts in these whole cells.
+    pub fn space_of_cells(&self, cells: &Cuboid) -> Cuboid {
+        let step = self.grid().alignment;
+        let end = |axis: usize| {
+            let spans_axis =
+                cells.side(axis) == self.whole_cells[axis] && axis < self.shape.capacity.len();
+            if spans_axis {
+                self.room[axis]
+            } else {
+                cells.hi[axis] * step
+            }
+        };
+        Cuboid {
+            lo: per_axis(self.dimension(), |axis| cells.lo[axis] * step),
+            hi: per_axis(self.dimension(), end),
+        }
     }
 
     /// How the box may turn.
@@ -337,17 +408,34 @@ impl Boxes {
 
     /// The footprint's volume.
     #[inline]
-    pub fn cell_volume(&self, slot: Slot) -> Volume {
+    pub fn cell_volume(&self, slot: Slot) -> Cells {
         if self.grid().is_plain() {
-            self.volume(slot)
+            let volume = self.volume(slot);
+            Cells {
+                touched: volume,
+                whole: volume,
+            }
         } else {
-            self.padded_volume(slot)
+            self.rounded_volume(slot)
         }
     }
 
     #[cold]
-    fn padded_volume(&self, slot: Slot) -> Volume {
-        volume(&self.grid_sides(slot))
+    fn rounded_volume(&self, slot: Slot) -> Cells {
+        let (padded, touched) = (self.padded_sides(slot), self.cells(self.entry(slot).1));
+        let (free, walls) = (
+            self.rotation(slot).free_axes(padded.len()),
+            &self.room[..self.shape.capacity.len()],
+        );
+        let whole = |axis: usize| {
+            let axes = if axis < free { 0..free } else { axis..axis + 1 };
+            let mut walls = axes.filter_map(|axis| walls.get(axis));
+            touched[axis] - u64::from(walls.any(|&wall| self.grid().overhangs(padded[axis], wall)))
+        };
+        Cells {
+            touched: volume(&touched),
+            whole: volume(&per_axis(padded.len(), whole)),
+        }
     }
 
     /// At least the height, in cells, that the box can take in any permitted orientation.
@@ -359,14 +447,15 @@ impl Boxes {
         } else {
             &size[size.len() - 1..]
         };
+        let tallest = heights.iter().copied().max().unwrap_or(0);
         self.grid()
-            .cells(heights.iter().copied().max().unwrap_or(0))
+            .cells(tallest.saturating_add(self.grid().padding))
     }
 
-    /// For each axis, at most the cells that the box takes on it in any permitted orientation.
+    /// For each axis, at most the padded length that the box has on it in any permitted orientation.
     #[inline]
     pub fn least_sides(&self, slot: Slot) -> Sides {
-        let mut sides = self.grid_sides(slot);
+        let mut sides = self.padded_sides(slot);
         let free = &mut sides[..self.rotation(slot).free_axes(self.dimension())];
         free.fill(free.iter().copied().min().unwrap_or(0));
         sides
@@ -379,35 +468,17 @@ impl Boxes {
         (sides, rotation)
     }
 
-    /// The place at which the box has this footprint, a permitted turn of its own.
+    /// The place of a padded box.
     #[inline]
-    pub fn place_at(&self, slot: Slot, bin: u32, footprint: &Cuboid) -> BoxPlace {
-        let mut place = BoxPlace {
+    pub fn place_of(&self, bin: u32, padded: &Cuboid) -> BoxPlace {
+        let size = per_axis(padded.lo.len(), |axis| {
+            padded.side(axis) - self.grid().padding
+        });
+        BoxPlace {
             bin,
-            at: copied(&footprint.lo),
-            size: footprint.sides(),
-        };
-        if !self.grid().is_plain() {
-            place
-                .at
-                .iter_mut()
-                .for_each(|offset| *offset *= self.grid().alignment);
-            place.size = self.turned_like(slot, &place.size);
+            at: copied(&padded.lo),
+            size,
         }
-        place
-    }
-
-    /// The box's sides in the order that gives these cells. Rounding is monotone, so ranks match.
-    fn turned_like(&self, slot: Slot, cells: &[u64]) -> Sides {
-        let mut size = copied(self.entry(slot).1);
-        if *self.grid_sides(slot) != *cells {
-            let mut axes: Vec<usize> = (0..self.rotation(slot).free_axes(cells.len())).collect();
-            axes.sort_by_key(|&axis| cells[axis]);
-            axes.into_iter()
-                .zip(self.kind(slot).0)
-                .for_each(|(axis, side)| size[axis] = side);
-        }
-        size
     }
 
     /// Checks one place from outside, and returns its footprint.
@@ -436,7 +507,7 @@ impl Boxes {
                 return Err(Clash::Misaligned { axis });
             }
         }
-        Ok(self.grid().footprint(&place.at, &place.size))
+        Ok(self.footprint_of(place))
     }
 
     /// Checks that the places are within the container and disjoint.

@@ -1,7 +1,7 @@
 //! Answers about free space, computed from the obstacles alone. They are exact up to three
 //! dimensions; above, free space may be missed, but whatever is found is free.
 
-use crate::{Cuboid, EXACT_DIMENSIONS, ORIENTATIONS_TRIED, Rotation};
+use crate::{Cuboid, EXACT_DIMENSIONS, Grid, ORIENTATIONS_TRIED, Rotation};
 
 /// With more obstacles than this, a region is halved rather than cut around the largest.
 const FEW_OBSTACLES: usize = 48;
@@ -104,12 +104,14 @@ pub fn gaps(region: Cuboid, obstacles: &[Cuboid]) -> impl Iterator<Item = Cuboid
     std::iter::from_fn(move || division.next(|_| true))
 }
 
-/// The free place for a box in `region` whose top is lowest, if there is any.
+/// The free place for a padded box in `region` whose top is lowest, if there is any. The obstacles
+/// are footprints, and the region starts at an aligned offset.
 pub fn lowest_fit(
     region: &Cuboid,
     obstacles: &[Cuboid],
     sides: &[u64],
     rotation: Rotation,
+    grid: Grid,
 ) -> Option<Cuboid> {
     let first = rotation.fit(sides, &region.sides())?;
     let tried = if sides.len() > EXACT_DIMENSIONS {
@@ -119,12 +121,17 @@ pub fn lowest_fit(
     };
     let turned = rotation.orientations(&first).take(tried);
     turned
-        .filter_map(|sides| lowest_unturned(region, obstacles, &sides))
+        .filter_map(|sides| lowest_unturned(region, obstacles, &sides, grid))
         .min_by_key(Cuboid::top)
 }
 
 /// Searches the space of offsets, where each obstacle rules out a box of them.
-fn lowest_unturned(region: &Cuboid, obstacles: &[Cuboid], sides: &[u64]) -> Option<Cuboid> {
+fn lowest_unturned(
+    region: &Cuboid,
+    obstacles: &[Cuboid],
+    sides: &[u64],
+    grid: Grid,
+) -> Option<Cuboid> {
     let mut offsets = region.clone();
     for (axis, &side) in sides.iter().enumerate() {
         offsets.hi[axis] = region.lo[axis] + region.side(axis).checked_sub(side)? + 1;
@@ -148,7 +155,11 @@ fn lowest_unturned(region: &Cuboid, obstacles: &[Cuboid], sides: &[u64]) -> Opti
     {
         best = Some(piece);
     }
-    best.map(|piece| Cuboid::new(&piece.lo, sides))
+    // Footprints are whole cells, so a box that is free stays so when it slides within its cells.
+    let mut at = best?.lo;
+    at.iter_mut()
+        .for_each(|offset| *offset = grid.round_down(*offset));
+    Some(Cuboid::new(&at, sides))
 }
 
 #[cfg(test)]
@@ -192,7 +203,13 @@ mod tests {
             };
             let expected = offsets().map(|at| Cuboid::new(&at, &[4, 3])).find(is_free);
             assert_eq!(
-                lowest_fit(&region, &obstacles, &[4, 3], Rotation::Fixed),
+                lowest_fit(
+                    &region,
+                    &obstacles,
+                    &[4, 3],
+                    Rotation::Fixed,
+                    Grid::default()
+                ),
                 expected
             );
         }

@@ -1,11 +1,16 @@
-//! Padding and alignment, as a change of units.
+//! Padding and alignment.
+//!
+//! Every box, and the container, is made longer by the padding on each axis. Boxes that do not
+//! overlap then keep their distance, and none is wasted along the walls. These are the *padded*
+//! lengths, in which all of this crate works.
+//!
+//! Offsets are multiples of the alignment, which cuts space into *cells*. A box fits wherever its
+//! padded sides do, but once placed it takes every cell that it touches: its *footprint*. A wall
+//! may cut the last cell short; the axis is then *ragged*.
 
-use crate::{Cuboid, Sides, copied};
-use robust_core::Error;
+use crate::{Cuboid, Sides, per_axis};
 
-/// Converts between the user's units and cells of `alignment` units. An item's *footprint* is the
-/// item with `padding` added on its far sides, rounded up to whole cells. Containers get the same
-/// padding, so none is wasted along their walls. Every algorithm sees only footprints.
+/// The padding and alignment of a packing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Grid {
@@ -31,44 +36,54 @@ impl Grid {
         self == Grid::default()
     }
 
-    /// The cells that a side takes. It must be within the [`usable`](Self::usable) length.
+    /// The sides with the padding added.
     #[inline]
-    pub fn cells(self, side: u64) -> u64 {
-        let padded = side.saturating_add(self.padding);
+    pub fn padded(self, size: &[u64]) -> Sides {
+        per_axis(size.len(), |axis| size[axis].saturating_add(self.padding))
+    }
+
+    /// The cells that a padded length touches.
+    #[inline]
+    pub fn cells(self, length: u64) -> u64 {
         if self.alignment == 1 {
-            padded
+            length
         } else {
-            padded.div_ceil(self.alignment)
+            length.div_ceil(self.alignment)
         }
     }
 
-    /// The whole cells of a container's side.
-    pub fn room(self, side: u64) -> Result<u64, Error> {
-        Ok(side.checked_add(self.padding).ok_or(Error::Overflow)? / self.alignment)
-    }
-
-    /// The longest side that fits `cells`, a result of [`room`](Self::room).
-    pub fn usable(self, cells: u64) -> u64 {
-        (cells * self.alignment).saturating_sub(self.padding)
-    }
-
-    /// The cells of each side.
+    /// The first aligned offset at or after `length`, or `u64::MAX` if there is none.
     #[inline]
-    pub fn sides(self, size: &[u64]) -> Sides {
-        let mut sides = copied(size);
-        if !self.is_plain() {
-            sides.iter_mut().for_each(|side| *side = self.cells(*side));
-        }
-        sides
+    pub fn round_up(self, length: u64) -> u64 {
+        self.cells(length).saturating_mul(self.alignment)
     }
 
-    /// The footprint of an item at an aligned offset.
+    /// The last aligned offset at or before `length`.
     #[inline]
-    pub fn footprint(self, at: &[u64], size: &[u64]) -> Cuboid {
-        if self.is_plain() {
-            return Cuboid::new(at, size);
+    pub fn round_down(self, length: u64) -> u64 {
+        length - length % self.alignment
+    }
+
+    /// The footprint of a padded box at an aligned offset, in a container that ends at `walls`.
+    #[inline]
+    pub fn footprint(self, mut padded: Cuboid, walls: &[u64]) -> Cuboid {
+        if self.alignment > 1 {
+            for (end, &wall) in padded.hi.iter_mut().zip(walls) {
+                *end = self.round_up(*end).min(wall);
+            }
         }
-        let lo: Sides = at.iter().map(|offset| offset / self.alignment).collect();
-        Cuboid::new(&lo, &self.sides(size))
+        padded
+    }
+
+    /// Whether two boxes with this padded side cannot lie one after the other before `wall`. Any two
+    /// boxes of which that is true cannot either.
+    #[inline]
+    pub fn is_over_half(self, side: u64, wall: u64) -> bool {
+        self.round_up(side) > wall.saturating_sub(side)
+    }
+
+    /// Whether a box with this padded side can use a cell that `wall` cuts short.
+    pub(crate) fn overhangs(self, side: u64, wall: u64) -> bool {
+        wall > self.alignment && (side - 1) % self.alignment < wall % self.alignment
     }
 }

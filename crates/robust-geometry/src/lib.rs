@@ -22,7 +22,7 @@ pub use rotation::Rotation;
 #[doc(hidden)]
 pub use {
     blocks::{Block, Blocks, allotted, size_class},
-    boxes::{BoxPlace, BoxSize, Boxes, Seen, Shape},
+    boxes::{BoxPlace, BoxSize, Boxes, Cells, Seen, Shape},
     cuboid::Cuboid,
     facade::Corner,
     floor::{Floor, FloorHints},

@@ -3,7 +3,7 @@
 //! Every move goes to space that is free at that moment, so the plans need no parking. That
 //! matters, since room is mostly made at a limit, where there is nowhere to park.
 
-use crate::{BoxPlace, Boxes, Cuboid, Rotation, Sides, gaps, lowest_fit};
+use crate::{BoxPlace, Boxes, Cuboid, Grid, Rotation, Sides, gaps, lowest_fit};
 use robust_core::{Allowance, Plan, Slot, Volume};
 use std::cmp::Reverse;
 
@@ -30,6 +30,7 @@ struct Occupant {
 #[derive(Clone, Debug)]
 struct Region {
     bin: u32,
+    grid: Grid,
     bounds: Cuboid,
     occupants: Vec<Occupant>,
     /// Disjoint free boxes.
@@ -54,7 +55,12 @@ impl Region {
             .collect()
     }
 
-    fn occupy(&mut self, space: &Cuboid, slot: Option<Slot>) {
+    fn footprint(&self, padded: &Cuboid) -> Cuboid {
+        self.grid.footprint(padded.clone(), &self.bounds.hi)
+    }
+
+    fn occupy(&mut self, padded: &Cuboid, slot: Option<Slot>) {
+        let space = &self.footprint(padded);
         let touched: Vec<_> = self
             .gaps
             .extract_if(.., |gap| gap.overlaps(space))
@@ -109,7 +115,7 @@ impl Region {
                 .iter()
                 .filter(|occupant| occupant.space.overlaps(area));
             let obstacles: Vec<Cuboid> = near.map(|occupant| occupant.space.clone()).collect();
-            lowest_fit(area, &obstacles, sides, rotation)
+            lowest_fit(area, &obstacles, sides, rotation, self.grid)
         };
         let around = |gap: &Cuboid| {
             let (mut area, longest) =
@@ -120,7 +126,8 @@ impl Region {
                 } else {
                     longest
                 };
-                area.lo[axis] = area.lo[axis].max(gap.lo[axis].saturating_sub(reach));
+                area.lo[axis] =
+                    area.lo[axis].max(self.grid.round_down(gap.lo[axis].saturating_sub(reach)));
                 area.hi[axis] = area.hi[axis].min(gap.hi[axis].saturating_add(reach));
             }
             area
@@ -151,7 +158,9 @@ impl Region {
             };
             let lo: Sides = (0..sides.len())
                 .map(|axis| {
-                    start(axis).clamp(self.bounds.lo[axis], self.bounds.hi[axis] - sides[axis])
+                    let last = self.bounds.hi[axis] - sides[axis];
+                    self.grid
+                        .round_down(start(axis).clamp(self.bounds.lo[axis], last))
                 })
                 .collect();
             Cuboid::new(&lo, sides)
@@ -191,6 +200,7 @@ impl<'a> Sketch<'a> {
         let occupants = occupants.into_iter().map(occupant).collect();
         let mut region = Region {
             bin,
+            grid: self.boxes.grid(),
             bounds,
             occupants,
             gaps: Vec::new(),
@@ -245,7 +255,7 @@ impl<'a> Sketch<'a> {
 
     /// Moves a box from outside the regions to free space, if there is any.
     fn settle(&mut self, slot: Slot, thorough: bool) -> bool {
-        let (sides, rotation) = (self.boxes.grid_sides(slot), self.boxes.rotation(slot));
+        let (sides, rotation) = (self.boxes.padded_sides(slot), self.boxes.rotation(slot));
         let found =
             self.regions.iter().enumerate().find_map(|(index, region)| {
                 Some((index, region.find(&sides, rotation, thorough)?))
@@ -260,10 +270,8 @@ impl<'a> Sketch<'a> {
     }
 
     fn record(&mut self, slot: Slot, region: usize, space: &Cuboid) {
-        self.plan.push((
-            slot,
-            self.boxes.place_at(slot, self.regions[region].bin, space),
-        ));
+        self.plan
+            .push((slot, self.boxes.place_of(self.regions[region].bin, space)));
     }
 
     fn count_displaced(&mut self, slot: Slot) {
@@ -278,7 +286,7 @@ impl<'a> Sketch<'a> {
         let mut priced = Vec::new();
         for (index, region) in self.regions.iter().enumerate() {
             let (rotation, room) = (self.boxes.rotation(slot), region.bounds.sides());
-            let Some(first) = rotation.fit(&self.boxes.grid_sides(slot), &room) else {
+            let Some(first) = rotation.fit(&self.boxes.padded_sides(slot), &room) else {
                 continue;
             };
             let turns = rotation
@@ -315,7 +323,7 @@ impl<'a> Sketch<'a> {
         let may_take = |region: &Region, other: Slot| {
             region.occupants.len() <= FEW_BOXES
                 || region
-                    .smallest_gap(&self.boxes.grid_sides(other), self.boxes.rotation(other))
+                    .smallest_gap(&self.boxes.padded_sides(other), self.boxes.rotation(other))
                     .is_some()
         };
         if evicted
@@ -332,8 +340,8 @@ impl<'a> Sketch<'a> {
                 .occupants
                 .iter()
                 .position(|occupant| occupant.slot == Some(other))?;
-            home.gaps
-                .extend(home.occupants.swap_remove(index).space.without(window));
+            let vacated = home.occupants.swap_remove(index).space;
+            home.gaps.extend(vacated.without(&home.footprint(window)));
             sketch.count_displaced(other);
             sketch.settle(other, false).then_some(())?;
         }
@@ -343,7 +351,7 @@ impl<'a> Sketch<'a> {
 
     /// Slides boxes towards the origin until there is room, as memory is compacted.
     fn slide_for(&self, slot: Slot, region: usize) -> Option<Self> {
-        let sides = self.boxes.grid_sides(slot);
+        let sides = self.boxes.padded_sides(slot);
         let free: f64 = self.regions[region].gaps.iter().map(Cuboid::bulk).sum();
         let is_line = sides.len() == 1;
         if free < Cuboid::at_origin(&sides).bulk() * (1.0 - ROUNDING)
@@ -378,7 +386,7 @@ impl<'a> Sketch<'a> {
             return;
         };
         let mut path = home.occupants[index].space.clone();
-        let (start, length) = (path.lo[axis], path.side(axis));
+        let start = path.lo[axis];
         path.lo[axis] = home.bounds.lo[axis];
         // On a line, only the previous occupant can be met.
         let earlier = &home.occupants[if path.lo.len() == 1 {
@@ -393,10 +401,11 @@ impl<'a> Sketch<'a> {
             .max()
             .unwrap_or(path.lo[axis]);
         if stop < start {
-            (path.lo[axis], path.hi[axis]) = (stop, stop + length);
-            home.occupants[index].space = path.clone();
+            path.lo[axis] = stop;
+            let padded = Cuboid::new(&path.lo, &self.boxes.padded_sides(slot));
+            home.occupants[index].space = home.footprint(&padded);
             self.count_displaced(slot);
-            self.record(slot, region, &path);
+            self.record(slot, region, &padded);
         }
     }
 

@@ -24,16 +24,15 @@ impl<Lots: Iterator<Item = (u32, u64)>> Yard for BoxYard<'_, Lots> {
 
     fn blocker(&mut self, mover: usize) -> Option<usize> {
         let target = &self.targets[mover].1;
-        self.origins.find(
-            target.bin,
-            &self.boxes.grid().footprint(&target.at, &target.size),
-            |other| other != mover,
-        )
+        self.origins
+            .find(target.bin, &self.boxes.footprint_of(target), |other| {
+                other != mover
+            })
     }
 
     fn park(&mut self, mover: usize) -> Option<BoxPlace> {
         let slot = self.targets[mover].0;
-        let sides = self.boxes.grid_sides(slot);
+        let sides = self.boxes.padded_sides(slot);
         let (lot, spot) = self
             .parking
             .take(&sides, Rotation::Fixed, None)
@@ -51,13 +50,11 @@ impl<Lots: Iterator<Item = (u32, u64)>> Yard for BoxYard<'_, Lots> {
             .top()
             .checked_add(offset)
             .filter(|&top| top <= self.roof)?;
-        let place = self.boxes.place_at(
-            slot,
-            bin,
-            &spot.clone().between(spot.bottom() + offset, top),
-        );
+        let place = self
+            .boxes
+            .place_of(bin, &spot.clone().between(spot.bottom() + offset, top));
         self.origins.remove(mover);
-        self.parked[mover] = Some((lot, spot));
+        self.parked[mover] = Some((lot, self.boxes.grid().footprint(spot, self.lot_sides)));
         Some(place)
     }
 
@@ -87,7 +84,7 @@ pub fn route_boxes(
         boxes,
         targets,
         origins: OverlapTree::new(lot_sides.len(), targets.len(), origins),
-        parking: Space::new(lot_sides, true),
+        parking: Space::new(lot_sides, boxes.grid(), true),
         lot_sides,
         open_lots: Vec::new(),
         lots,

@@ -6,8 +6,8 @@ mod shapes;
 
 pub(crate) use dff::{Dff, PriceList, SHARE_BITS, times};
 
-use crate::Instance;
 use crate::budget::Budget;
+use crate::{Instance, cells};
 use product::Product;
 use shapes::Shapes;
 
@@ -20,6 +20,7 @@ const FAST_WORK_PER_SIDE: u64 = 400;
 /// It is the best of the volume and of the volumes under some dual feasible functions.
 pub fn lower_bound(instance: &Instance) -> u64 {
     fast_bound(instance, u64::MAX, &mut Budget::unlimited())
+        .saturating_sub(instance.padding_on_top())
 }
 
 /// [`lower_bound`], cut short by the budget or on reaching `enough`.
@@ -41,6 +42,18 @@ fn transformed_bound(
     with_duals: bool,
     budget: &mut Budget,
 ) -> u64 {
+    if instance.alignment > 1 {
+        let (relaxed, step) = (cells::relaxed(instance), instance.alignment);
+        let enough = if instance.is_strip() {
+            enough.div_ceil(step)
+        } else {
+            enough
+        };
+        return cells::least_cost(
+            instance,
+            transformed_bound(&relaxed, enough, with_duals, budget),
+        );
+    }
     let mut bound = volume_bound(instance);
     // Products over the resources of a vector are no stronger than the best single resource.
     let views = if instance.is_vector() {
@@ -63,6 +76,9 @@ fn transformed_bound(
 
 /// The total volume in bins or height; in a strip, also the height that some item must take.
 pub(crate) fn volume_bound(instance: &Instance) -> u64 {
+    if instance.alignment > 1 {
+        return cells::least_cost(instance, volume_bound(&cells::relaxed(instance)));
+    }
     let items = || instance.sizes.chunks(instance.dimension);
     if instance.is_vector() {
         let mut loads = vec![0; instance.dimension];

@@ -25,12 +25,12 @@ impl Effort {
     }
 
     /// Whether only the clock ends the search, so that nothing need be repeatable.
-    pub(super) fn is_timed(&self) -> bool {
+    pub(crate) fn is_timed(&self) -> bool {
         self.work == u64::MAX && self.deadline.is_some()
     }
 
     /// A share of the work; when only the clock counts, that share of the time left.
-    pub(super) fn share(&self, share: f64) -> Effort {
+    pub(crate) fn share(&self, share: f64) -> Effort {
         if !self.is_timed() {
             return self.rest(share);
         }

@@ -18,8 +18,18 @@ mod vectors;
 
 pub(crate) use effort::Effort;
 
+#[cfg(any(feature = "bin", feature = "vector"))]
+use crate::cells;
 use crate::instance::Instance;
 use crate::packing::Packing;
+
+/// So many bins, to be filled with the items that are worth the most.
+pub(crate) struct Knapsack {
+    pub(crate) bins: usize,
+    pub(crate) worths: Vec<u64>,
+    /// No packing leaves out much less worth than this.
+    pub(crate) goal: u64,
+}
 
 /// A dense packing, in close to O(n log n) time on one thread.
 /// `None` if a strip's height would pass `u64::MAX`.
@@ -29,6 +39,9 @@ pub(crate) fn construct(instance: &Instance) -> Option<Packing> {
     }
     #[cfg(any(feature = "bin", feature = "vector"))]
     if instance.is_vector() || instance.dimension == 1 {
+        if instance.alignment > 1 {
+            return cells::placed(instance, &vectors::construct(&cells::restricted(instance)));
+        }
         return Some(vectors::construct(instance));
     }
     #[cfg(any(feature = "bin", feature = "strip"))]
@@ -53,6 +66,16 @@ pub(crate) fn improve(
     }
     #[cfg(any(feature = "bin", feature = "vector"))]
     if (instance.is_vector() || instance.dimension == 1) && !effort.is_spent() {
+        if instance.alignment > 1 {
+            let (found, bound) =
+                vectors::improve(&cells::restricted(instance), start.clone(), goal, effort);
+            let bound = if cells::is_exact(instance) {
+                bound
+            } else {
+                goal
+            };
+            return (cells::placed(instance, &found).unwrap_or(start), bound);
+        }
         return vectors::improve(instance, start, goal, effort);
     }
     #[cfg(any(feature = "bin", feature = "strip"))]
@@ -60,4 +83,27 @@ pub(crate) fn improve(
         return (turns::improve(instance, start, goal, effort), goal);
     }
     (start, lower_bound)
+}
+
+/// A packing within the knapsack's bins that leaves out no more worth than `start` does. Items on a
+/// line get bins, but no offsets.
+pub(crate) fn fill(
+    instance: &Instance,
+    knapsack: &Knapsack,
+    start: Packing,
+    effort: &Effort,
+) -> Packing {
+    if instance.is_empty() {
+        return start;
+    }
+    #[cfg(any(feature = "bin", feature = "vector"))]
+    if instance.is_vector() {
+        return vectors::fill(instance, knapsack, &start, effort);
+    } else if instance.dimension == 1 {
+        return vectors::fill(&cells::restricted(instance), knapsack, &start, effort);
+    }
+    #[cfg(any(feature = "bin", feature = "strip"))]
+    return boxes::fill(instance, knapsack, &start, effort);
+    #[cfg(not(any(feature = "bin", feature = "strip")))]
+    start
 }

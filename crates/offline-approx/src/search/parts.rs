@@ -55,7 +55,9 @@ pub(super) fn improve(
 pub(super) fn contents(packing: &Packing) -> Vec<Vec<u32>> {
     let mut bins = vec![Vec::new(); packing.cost as usize];
     for (&bin, item) in packing.bins.iter().zip(0..) {
-        bins[bin as usize].push(item);
+        if packing.is_placed(item) {
+            bins[bin as usize].push(item);
+        }
     }
     bins
 }
@@ -96,19 +98,12 @@ impl Group {
                 .zip(0..)
                 .flat_map(|(items, bin)| items.iter().map(move |_| bin))
                 .collect(),
-            at: gather(&packing.at, instance.dimension, &items),
-            sides: gather(&packing.sides, instance.dimension, &items),
             cost: self.bins.len() as u64,
+            ..packing.of(&items, instance.dimension)
         };
         self.better =
             Some(search(&part, &start, 1, &self.effort)).filter(|found| found.cost < start.cost);
     }
-}
-
-/// The `width` values of each item; none if `values` is empty, as the offsets of vectors are.
-fn gather<T: Copy>(values: &[T], width: usize, items: &[u32]) -> Vec<T> {
-    let of = |&item: &u32| values.chunks(width).nth(item as usize);
-    items.iter().filter_map(of).flatten().copied().collect()
 }
 
 fn merge(instance: &Instance, packing: &mut Packing, groups: Vec<Group>) {

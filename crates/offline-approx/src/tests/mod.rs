@@ -1,6 +1,9 @@
 //! Tests that run whole algorithms.
 
+mod grids;
 mod guarantees;
+mod limits;
+mod naive;
 mod validity;
 
 use crate::{Algorithm, Instance, Options, Rotation};

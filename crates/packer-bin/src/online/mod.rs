@@ -65,16 +65,20 @@ impl FlexibleOnline<BinProblem> for BinOnline {
 
     fn place(&mut self, problem: &mut BinProblem, slot: Slot) -> Option<BoxPlace> {
         let boxes = &problem.floor.boxes;
-        let (sides, room, blocks) = (boxes.grid_sides(slot), boxes.room(), &mut self.blocks);
+        let (sides, room, blocks) = (
+            boxes.cell_sides(slot),
+            boxes.whole_cells(),
+            &mut self.blocks,
+        );
         let ground = &mut NewBins {
             ids: &mut problem.ids,
             room,
         };
-        let (bin, footprint) = allotted(&sides, || match self.algorithm {
+        let block = allotted(&sides, || match self.algorithm {
             Algorithm::SquareSlots => square_slots::allot(blocks, &sides, room, ground),
             Algorithm::CubeSlots => cube_slots::allot(blocks, &sides, room, ground),
             Algorithm::NestedSlabs => nested_slab(blocks, 0, &sides, room, &mut || ground.open()),
         })?;
-        Some(boxes.place_at(slot, bin, &footprint))
+        Some(boxes.place_in_cells(slot, block.bin, &block.space.lo))
     }
 }

@@ -63,9 +63,11 @@ impl StripOnline {
 fn cube_shelf(blocks: &mut Blocks, sides: &[u64], layers: &mut NewLayers) -> Option<Block> {
     let class = size_class(sides[0], layers.room[0]);
     let (container, slot) = (class << 8, class << 8 | class);
+    // A cube that spans a ragged base is one cell higher than the base is wide.
+    let height = (layers.room[0] >> class).max(sides[sides.len() - 1]);
     let (key, block) = blocks
         .take(container..=slot)
-        .or_else(|| Some((container, layers.open(layers.room[0] >> class)?)))?;
+        .or_else(|| Some((container, layers.open(height)?)))?;
     Some(blocks.split(block, key, slot, 0..sides.len() - 1))
 }
 
@@ -91,7 +93,7 @@ impl FlexibleOnline<StripProblem> for StripOnline {
             // The open containers total less than twice the highest, which is under two cubes high.
             Algorithm::CubeShelves => (
                 parts,
-                2.0 * (2.0 * tallest as f64).min(boxes.room()[0] as f64),
+                2.0 * (2.0 * tallest as f64).min(boxes.whole_cells()[0] as f64),
             ),
             Algorithm::NestedSlabs => (
                 parts,
@@ -107,21 +109,24 @@ impl FlexibleOnline<StripProblem> for StripOnline {
     }
 
     fn restart(&mut self, problem: &StripProblem) {
-        (self.blocks, self.frontier) = (Blocks::default(), problem.top());
+        (self.blocks, self.frontier) = (
+            Blocks::default(),
+            problem.floor.boxes.grid().cells(problem.top()),
+        );
     }
 
     fn place(&mut self, problem: &mut StripProblem, slot: Slot) -> Option<BoxPlace> {
         let boxes = &problem.floor.boxes;
-        let (sides, blocks) = (boxes.grid_sides(slot), &mut self.blocks);
+        let (sides, blocks) = (boxes.cell_sides(slot), &mut self.blocks);
         let layers = &mut NewLayers {
             frontier: &mut self.frontier,
-            room: boxes.room(),
+            room: boxes.whole_cells(),
         };
-        let (_, footprint) = allotted(&sides, || match self.algorithm {
+        let block = allotted(&sides, || match self.algorithm {
             Algorithm::Shelves => shelves::allot(blocks, &sides, boxes.seen().tallest, layers),
             Algorithm::CubeShelves => cube_shelf(blocks, &sides, layers),
             Algorithm::NestedSlabs => layered_slab(blocks, &sides, layers),
         })?;
-        Some(boxes.place_at(slot, 0, &footprint))
+        Some(boxes.place_in_cells(slot, 0, &block.space.lo))
     }
 }

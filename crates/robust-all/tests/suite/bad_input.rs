@@ -126,13 +126,6 @@ fn box_options_out_of_range() {
                 setting: "alignment"
             }
         );
-        assert!(matches!(
-            refusal(Setup {
-                alignment: 9,
-                ..setup.clone()
-            }),
-            Error::Oversize { axis: 0, .. }
-        ));
         assert_eq!(
             refusal(Setup {
                 padding: u64::MAX,

@@ -92,13 +92,13 @@ impl Floor {
             }
             taken.push((place.bin, footprint));
         }
-        let whole = Cuboid::at_origin(self.boxes.room());
+        let whole = Cuboid::at_origin(self.boxes.whole_cells());
         for block in blocks {
             require(
                 whole.contains(&block.space),
                 "a slot of the online algorithm is outside the container",
             )?;
-            taken.push((block.bin, block.space.clone()));
+            taken.push((block.bin, self.boxes.space_of_cells(&block.space)));
         }
         self.check_tiling(&hints.free, taken, Some(promised))?;
 
@@ -174,10 +174,11 @@ impl Floor {
                 .iter()
                 .map(|(slot, place)| (*slot, home(place), self.boxes.volume(*slot))),
         )?;
-        let volume: Volume = layout
-            .iter()
-            .map(|(_, place)| wrapped_volume(&self.footprint(place)))
-            .sum();
+        let cells = layout.iter().map(|&(slot, _)| self.boxes.cell_volume(slot));
+        let volume = crate::Cells {
+            touched: cells.clone().map(|cells| cells.touched).sum(),
+            whole: cells.map(|cells| cells.whole).sum(),
+        };
         require(
             volume == self.cell_volume,
             "the total volume is not that of the items",

@@ -4,7 +4,7 @@ mod hints;
 
 pub use hints::FloorHints;
 
-use crate::{BoxPlace, Boxes, Cuboid, Roof, Sides, Sketch, Space, gaps};
+use crate::{BoxPlace, Boxes, Cells, Cuboid, Roof, Sides, Sketch, Space, gaps};
 use robust_core::support::{Roster, grown};
 use robust_core::{Allowance, Slot, Volume};
 use std::cmp::Reverse;
@@ -37,7 +37,7 @@ pub struct Floor {
     surveys: Vec<Survey>,
     due: Vec<u32>,
     /// The volume of all footprints.
-    cell_volume: Volume,
+    cell_volume: Cells,
 }
 
 impl Floor {
@@ -47,7 +47,7 @@ impl Floor {
         if let (Some(height), Some(last)) = (page_height, cell.last_mut()) {
             *last = height;
         }
-        let (roster, space) = (Roster::default(), Space::new(&cell, tiered));
+        let (roster, space) = (Roster::default(), Space::new(&cell, boxes.grid(), tiered));
         Floor {
             boxes,
             roster,
@@ -56,7 +56,7 @@ impl Floor {
             is_tiered: tiered,
             surveys: Vec::new(),
             due: Vec::new(),
-            cell_volume: 0,
+            cell_volume: Cells::default(),
         }
     }
 
@@ -72,12 +72,17 @@ impl Floor {
     /// The least number of bins, or of layers of cells, that the footprints would fill.
     #[inline]
     pub fn volume_bound(&self) -> u64 {
-        match (
-            u64::try_from(self.cell_volume),
-            u64::try_from(self.boxes.unit_cells()),
-        ) {
-            (Ok(volume), Ok(unit)) => volume.div_ceil(unit),
-            _ => self.cell_volume.div_ceil(self.boxes.unit_cells()) as u64,
+        let layers =
+            |volume: Volume, unit: Volume| match (u64::try_from(volume), u64::try_from(unit)) {
+                (Ok(volume), Ok(unit)) => volume.div_ceil(unit),
+                _ => volume.div_ceil(unit) as u64,
+            };
+        let (total, unit) = (self.cell_volume, self.boxes.unit_cells());
+        let bound = layers(total.touched, unit.touched);
+        if unit.whole == unit.touched {
+            bound
+        } else {
+            bound.max(layers(total.whole, unit.whole))
         }
     }
 
@@ -145,7 +150,7 @@ impl Floor {
 
     #[inline]
     fn footprint(&self, place: &BoxPlace) -> Cuboid {
-        self.boxes.grid().footprint(&place.at, &place.size)
+        self.boxes.footprint_of(place)
     }
 
     /// The boxes that take space in a cell, in an order that depends on their places alone.
@@ -176,7 +181,7 @@ impl Floor {
     pub fn sort_for_packing(&self, slots: &mut [Slot]) {
         let key = |&slot: &Slot| {
             (
-                (self.boxes.cell_volume(slot) as f32).to_bits(),
+                (self.boxes.cell_volume(slot).touched as f32).to_bits(),
                 self.boxes.tallest(slot) as u32,
             )
         };
@@ -260,14 +265,14 @@ impl Floor {
             height: roof % height,
         });
         let (cell, hole) = self.space.take(
-            &self.boxes.grid_sides(slot),
+            &self.boxes.padded_sides(slot),
             self.boxes.rotation(slot),
             roof,
         )?;
         self.roster.hold(cell);
         Some(
             self.boxes
-                .place_at(slot, self.bin_of_cell(cell), &self.global(cell, hole)),
+                .place_of(self.bin_of_cell(cell), &self.global(cell, hole)),
         )
     }
 
@@ -277,21 +282,21 @@ impl Floor {
         let corner = self.space.open(
             bin,
             self.boxes.room(),
-            &self.boxes.grid_sides(slot),
+            &self.boxes.padded_sides(slot),
             self.boxes.rotation(slot),
         );
         self.roster.hold(bin);
-        self.boxes.place_at(slot, bin, &corner)
+        self.boxes.place_of(bin, &corner)
     }
 
-    /// Reserves a given footprint, which is free.
-    pub fn reserve_at(&mut self, slot: Slot, bin: u32, footprint: &Cuboid) -> BoxPlace {
-        let cells = self.cells(bin, footprint);
+    /// Reserves a given place, which is free.
+    pub fn reserve_at(&mut self, place: &BoxPlace) {
+        let footprint = self.footprint(place);
+        let cells = self.cells(place.bin, &footprint);
         self.roster.hold(*cells.start());
         for cell in cells {
             self.space.carve(cell, &self.local(cell, footprint.clone()));
         }
-        self.boxes.place_at(slot, bin, footprint)
     }
 
     /// Gives up a reserved place.
@@ -335,13 +340,13 @@ impl Floor {
     }
 
     /// Reserves a given free place, if the index knows the cells that it touches.
-    pub fn reserve_if_surveyed(&mut self, slot: Slot, place: &BoxPlace) -> bool {
+    pub fn reserve_if_surveyed(&mut self, place: &BoxPlace) -> bool {
         let footprint = self.footprint(place);
         let is_surveyed = self
             .cells(place.bin, &footprint)
             .all(|cell| self.is_surveyed(cell));
         if is_surveyed {
-            self.reserve_at(slot, place.bin, &footprint);
+            self.reserve_at(place);
         }
         is_surveyed
     }
@@ -355,7 +360,9 @@ impl Floor {
             place.bin
         };
         self.roster.add(slot, cell, self.boxes.volume(slot));
-        self.cell_volume += self.boxes.cell_volume(slot);
+        let cells = self.boxes.cell_volume(slot);
+        self.cell_volume.touched += cells.touched;
+        self.cell_volume.whole += cells.whole;
         cell
     }
 
@@ -363,7 +370,9 @@ impl Floor {
     #[inline]
     pub fn lift(&mut self, slot: Slot) -> Option<u32> {
         let cell = self.roster.remove(slot, self.boxes.volume(slot))?;
-        self.cell_volume -= self.boxes.cell_volume(slot);
+        let cells = self.boxes.cell_volume(slot);
+        self.cell_volume.touched -= cells.touched;
+        self.cell_volume.whole -= cells.whole;
         self.release(self.bin_of_cell(cell), self.boxes.footprint(slot));
         Some(cell)
     }

@@ -1,5 +1,6 @@
 //! Free boxes filed by size, so that a good fit is found without scanning.
 
+use super::rect::within;
 use robust_core::Scalar;
 use robust_core::support::{grown, log_class, set_bits};
 use wide::i8x16;
@@ -131,6 +132,8 @@ pub(super) fn misfit<C: Scalar, const D: usize>(hole: &[C; D], item: &[C; D]) ->
 /// A search for the hole that suits an item best.
 pub(super) struct Query<C, const D: usize, Accept> {
     pub(super) sides: [C; D],
+    /// The sides, rounded up to whole cells.
+    pub(super) strides: [C; D],
     pub(super) scale: Scale,
     pub(super) accept: Accept,
     /// Only a hole with less misfit is of interest.
@@ -154,7 +157,7 @@ impl<C: Scalar, const D: usize, Accept: Fn(&Entry<C, D>) -> bool> Query<C, D, Ac
                     fits & (entry.sides[axis] >= self.sides[axis])
                 }) && (self.accept)(entry)
                 {
-                    let misfit = misfit(&entry.sides, &self.sides);
+                    let misfit = misfit(&entry.sides, &within(self.strides, entry.sides));
                     if misfit < self.misfit {
                         (self.misfit, self.best) = (misfit, Some(*entry));
                     }

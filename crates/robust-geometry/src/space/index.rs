@@ -3,15 +3,16 @@
 use super::Roof;
 use super::cell::Cell;
 use super::classes::{Classes, Entry, Query, Scale, misfit};
-use super::rect::{Rect, padded};
+use super::rect::{Rect, padded, within};
 use super::tiers::Tiering;
-use crate::{Cuboid, EXACT_DIMENSIONS, ORIENTATIONS_TRIED, Rotation};
+use crate::{Cuboid, EXACT_DIMENSIONS, Grid, ORIENTATIONS_TRIED, Rotation};
 use robust_core::Scalar;
 use robust_core::support::grown;
 
 #[derive(Clone, Debug)]
 pub(super) struct Index<C, const D: usize> {
     dimension: usize,
+    grid: Grid,
     scale: Scale,
     tiering: Tiering,
     cells: Vec<Cell<C, D>>,
@@ -21,9 +22,10 @@ pub(super) struct Index<C, const D: usize> {
 }
 
 impl<C: Scalar, const D: usize> Index<C, D> {
-    pub(super) fn new(cell: &[u64], is_tiered: bool) -> Self {
+    pub(super) fn new(cell: &[u64], grid: Grid, is_tiered: bool) -> Self {
         Index {
             dimension: cell.len(),
+            grid,
             scale: Scale::new(cell),
             tiering: Tiering::new(cell, is_tiered),
             cells: Vec::new(),
@@ -116,8 +118,15 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     /// would keep the hole from closing again when the item leaves.
     #[inline]
     fn take_corner(&mut self, cell: u32, hole: Rect<C, D>, sides: [C; D]) -> Cuboid {
-        hole.around_corner(sides, |piece| self.insert(cell, piece));
+        let taken = within(self.strides(sides), hole.sides());
+        hole.around_corner(taken, |piece| self.insert(cell, piece));
         hole.corner_piece(sides).to_cuboid(self.dimension)
+    }
+
+    /// How far a box with these sides reaches, unless a wall comes first.
+    #[inline]
+    fn strides(&self, sides: [C; D]) -> [C; D] {
+        sides.map(|side| C::narrow(self.grid.round_up(side.widen()).min(C::max_value().widen())))
     }
 
     #[inline]
@@ -143,6 +152,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         };
         let mut query = Query {
             sides,
+            strides: self.strides(sides),
             scale: self.scale,
             accept,
             misfit,
@@ -194,7 +204,8 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         let whole = Rect::<C, D>::of(&Cuboid::at_origin(room));
         let fitting = Self::turns(sides, rotation)
             .filter(|sides| (0..D).all(|axis| sides[axis] <= whole.hi[axis]));
-        let best = fitting.min_by(|a, b| misfit(&whole.hi, a).total_cmp(&misfit(&whole.hi, b)));
+        let misfit = |&sides: &[C; D]| misfit(&whole.hi, &within(self.strides(sides), whole.hi));
+        let best = fitting.min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
         self.take_corner(cell, whole, best.unwrap_or(padded(sides, 1)))
     }
 

@@ -11,7 +11,7 @@ mod index;
 mod rect;
 mod tiers;
 
-use crate::{Cuboid, MAX_DIMENSION, Rotation};
+use crate::{Cuboid, Grid, MAX_DIMENSION, Rotation};
 use index::Index;
 
 /// A limit on where a box may go: in an earlier cell, or in this one with its top at most here.
@@ -52,14 +52,14 @@ pub struct Space(Layout);
 impl Space {
     /// No free space yet, for cells with these sides. If `tiered`, a hole in a low-numbered cell is
     /// preferred to a better fit in a much higher one, which lets the high cells run empty.
-    pub fn new(cell: &[u64], tiered: bool) -> Self {
+    pub fn new(cell: &[u64], grid: Grid, tiered: bool) -> Self {
         let is_narrow = cell.iter().all(|&side| u32::try_from(side).is_ok());
         Space(match (cell.len(), is_narrow) {
-            (..=2, true) => Layout::Flat(Index::new(cell, tiered)),
-            (..=2, false) => Layout::WideFlat(Index::new(cell, tiered)),
-            (3, true) => Layout::Solid(Index::new(cell, tiered)),
-            (3, false) => Layout::WideSolid(Index::new(cell, tiered)),
-            _ => Layout::Any(Index::new(cell, tiered)),
+            (..=2, true) => Layout::Flat(Index::new(cell, grid, tiered)),
+            (..=2, false) => Layout::WideFlat(Index::new(cell, grid, tiered)),
+            (3, true) => Layout::Solid(Index::new(cell, grid, tiered)),
+            (3, false) => Layout::WideSolid(Index::new(cell, grid, tiered)),
+            _ => Layout::Any(Index::new(cell, grid, tiered)),
         })
     }
 

@@ -16,6 +16,11 @@ pub(super) fn padded<C: Scalar, const D: usize>(values: &[u64], filler: u64) -> 
     from_fn(|axis| C::narrow(values.get(axis).copied().unwrap_or(filler)))
 }
 
+#[inline]
+pub(super) fn within<C: Scalar, const D: usize>(sides: [C; D], room: [C; D]) -> [C; D] {
+    from_fn(|axis| sides[axis].min(room[axis]))
+}
+
 impl<C: Scalar, const D: usize> Rect<C, D> {
     #[inline]
     pub(super) fn of(cuboid: &Cuboid) -> Self {

@@ -84,7 +84,7 @@ impl<'a> Anneal<'a> {
         } else {
             Target {
                 room,
-                bins: best as usize - 1,
+                bins: self.problem.limit.unwrap_or_else(|| best as usize - 1),
             }
         };
         (self.unpacked, self.record, self.stale) = (f64::INFINITY, f64::INFINITY, 0);

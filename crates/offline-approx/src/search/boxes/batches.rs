@@ -25,7 +25,11 @@ pub(super) fn construct(
     let mut items: Vec<u32> = (0..count as u32).collect();
     fastrand::Rng::with_seed(0).shuffle(&mut items);
     for batch in items.chunks(count.div_ceil(batches)) {
-        let (part, below) = (whole(&instance.subset(batch))?, packing.cost);
+        let part = whole(&instance.subset(batch))?;
+        let below =
+            packing
+                .cost
+                .checked_next_multiple_of(if is_strip { instance.alignment } else { 1 })?;
         packing.cost = below.checked_add(part.cost)?;
         for (position, item) in batch.iter().map(|&item| item as usize).enumerate() {
             let axes = |index: usize| index * dimension..(index + 1) * dimension;

@@ -29,8 +29,9 @@ impl<const D: usize> Block<D> {
         // Stacking is left to later blocks, which keeps the top of a strip level.
         for (axis, room) in room.iter().enumerate().take(D - 1) {
             if left > 1 {
-                block.copies[axis] = left.min(room / block.sides[axis]);
-                block.sides[axis] *= block.copies[axis];
+                let stride = stock.alignment.up(block.sides[axis]);
+                block.copies[axis] = left.min((room - block.sides[axis]) / stride + 1);
+                block.sides[axis] += (block.copies[axis] - 1) * stride;
                 left /= block.copies[axis];
             }
         }
@@ -50,11 +51,12 @@ impl<const D: usize> Block<D> {
         let shape = stock.shapes[self.rank];
         let count: u64 = self.copies.iter().product();
         stock.take(self.rank, count as u32);
+        let stride = stock.alignment.stride(&shape.sides);
         bin.extend((0..count).map(|mut copy| {
             let at = std::array::from_fn(|axis| {
                 let step = copy % self.copies[axis];
                 copy /= self.copies[axis];
-                at[axis] + step * shape.sides[axis]
+                at[axis] + step * stride[axis]
             });
             Placed {
                 kind: shape.kind,
@@ -82,11 +84,12 @@ pub(super) fn fill<const D: usize>(stock: &mut Stock<D>, room: Sides<D>) -> Vec<
             spaces.swap_remove(lowest);
             continue;
         };
+        let taken = Space::at(space.low, &stock.alignment.stride(&block.sides));
         if spaces.len() > CROWDED {
-            space.high[D - 1] = space.low[D - 1] + block.sides[D - 1];
+            space.high[D - 1] = taken.high[D - 1].min(space.high[D - 1]);
             fill_by_cuts(stock, space, &mut bin);
         } else {
-            space = Space::at(space.low, &block.sides);
+            space = taken;
             block.place(space.low, stock, &mut bin);
         }
         carver.carve(&mut spaces, &space, &least);
@@ -108,7 +111,10 @@ fn fill_by_cuts<const D: usize>(stock: &mut Stock<D>, space: Space<D>, bin: &mut
         block.place(space.low, stock, bin);
         for axis in (0..D).rev() {
             let mut beyond = space;
-            beyond.low[axis] += block.sides[axis];
+            beyond.low[axis] += stock
+                .alignment
+                .up(block.sides[axis])
+                .min(space.sides()[axis]);
             space.high[axis] = beyond.low[axis];
             pending.push(beyond);
         }

@@ -1,7 +1,7 @@
 //! Turns priorities into a 2-D packing: the lowest gap takes the rectangle with the highest score.
 
 use super::fitness::{Taste, View};
-use super::problem::{Layout, Placed, Problem, Sides, fits};
+use super::problem::{Layout, Placed, Problem, Sides, fits, volume};
 use super::skyline::{Gap, Skyline};
 use crate::search::scores::highest;
 
@@ -14,6 +14,7 @@ pub(super) struct Entry {
     lot: usize,
     kind: u32,
     sides: Sides<2>,
+    /// The stride.
     pub(super) rounded: [f32; 2],
 }
 
@@ -72,7 +73,7 @@ impl<'a> Decoder<'a> {
                     lot: lots.len(),
                     kind,
                     sides,
-                    rounded: sides.map(|side| side as f32),
+                    rounded: problem.alignment.stride(&sides).map(|side| side as f32),
                 };
                 entries.extend(problem.shapes(kind).iter().map(entry));
                 lots.push(size);
@@ -111,7 +112,8 @@ impl<'a> Decoder<'a> {
         self.left.clone_from(&self.lots);
         self.placed.clear();
         self.choices.clear();
-        let area = |sides: Sides<2>| sides[0] as f64 * sides[1] as f64;
+        let alignment = self.problem.alignment;
+        let area = |sides: Sides<2>| volume(&alignment.stride(&sides));
         let mut unpacked = self.problem.volume;
         let mut shortfall = unpacked - area(target.room) * target.bins as f64;
         for bin in 0..target.bins {
@@ -128,7 +130,7 @@ impl<'a> Decoder<'a> {
                     lot, kind, sides, ..
                 }) = choice.entry.map(|entry| self.entries[entry])
                 {
-                    let at = self.skyline.place(&gap, sides);
+                    let at = self.skyline.place(&gap, sides, alignment);
                     self.placed.push((bin, Placed { kind, at, sides }));
                     self.left[lot] -= 1;
                     unpacked -= area(sides);
@@ -146,11 +148,12 @@ impl<'a> Decoder<'a> {
         unpacked
     }
 
-    /// The packing of the last run, if it left nothing out.
+    /// The packing of the last run, if it left nothing out or that is allowed.
     pub(super) fn layout(&self) -> Option<Layout<2>> {
         let bins = self.placed.chunk_by(|a, b| a.0 == b.0);
         let layout = bins.map(|bin| bin.iter().map(|&(_, placed)| placed).collect());
-        (self.placed.len() == self.problem.len()).then(|| layout.collect())
+        (self.placed.len() == self.problem.len() || self.problem.limit.is_some())
+            .then(|| layout.collect())
     }
 
     /// How many of `choices` stand, now that `entry` no longer has the priority `before`.
@@ -217,7 +220,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn choose(&mut self, gap: &Gap, taste: &Taste) -> Choice {
-        let view = View::new(gap, [self.least(0), self.least(1)]);
+        let view = View::new(gap, [self.least(0), self.least(1)], self.problem.alignment);
         if view.is_hopeless(taste) {
             return Choice { view, entry: None };
         }

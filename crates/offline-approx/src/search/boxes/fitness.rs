@@ -1,5 +1,6 @@
 //! How well a rectangle suits the lowest gap of a skyline.
 
+use super::problem::Alignment;
 use super::skyline::Gap;
 use fastrand::Rng;
 
@@ -70,11 +71,11 @@ pub(super) struct View {
 }
 
 impl View {
-    pub(super) fn new(gap: &Gap, least: [f32; 2]) -> Self {
+    pub(super) fn new(gap: &Gap, least: [f32; 2], alignment: Alignment) -> Self {
         View {
-            room: gap.room.map(|side| side as f32),
-            taller_side: gap.taller_side() as f32,
-            lower_side: gap.lower_side() as f32,
+            room: alignment.stride(&gap.room).map(|side| side as f32),
+            taller_side: alignment.up(gap.taller_side()) as f32,
+            lower_side: alignment.up(gap.lower_side()) as f32,
             least,
         }
     }

@@ -16,7 +16,7 @@ pub(super) fn fill(stock: &mut Stock<2>, room: Sides<2>) -> Vec<Placed<2>> {
         };
         let shape = stock.shapes[rank];
         stock.take(rank, 1);
-        let at = skyline.place(&gap, shape.sides);
+        let at = skyline.place(&gap, shape.sides, stock.alignment);
         bin.push(Placed {
             kind: shape.kind,
             at,

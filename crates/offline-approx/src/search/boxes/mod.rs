@@ -14,8 +14,8 @@ mod skyline;
 mod spaces;
 mod stock;
 
-use super::Effort;
 use super::race::{Walk, race};
+use super::{Effort, Knapsack};
 use crate::instance::Instance;
 use crate::packing::Packing;
 use anneal::Anneal;
@@ -81,7 +81,7 @@ fn fill_all<const D: usize>(
 ) -> Option<Layout<D>> {
     let mut stock = Stock::new(problem, order);
     let mut layout = Layout::new();
-    while !stock.is_empty() {
+    while !stock.is_empty() && Some(layout.len()) != problem.limit {
         if problem.is_strip && !layout.is_empty() {
             return None;
         }
@@ -107,6 +107,47 @@ fn search(instance: &Instance, start: &Packing, goal: u64, effort: &Effort) -> P
         3 => improve_in::<3>(instance, start, goal, effort, solid_walk),
         _ => improve_in::<MAX_DIMENSION>(instance, start, goal, effort, solid_walk),
     }
+}
+
+pub(super) fn fill(
+    instance: &Instance,
+    knapsack: &Knapsack,
+    start: &Packing,
+    effort: &Effort,
+) -> Packing {
+    match instance.dimension {
+        2 => fill_in::<2>(instance, knapsack, start, effort, gaps::fill, flat_walk),
+        3 => fill_in::<3>(instance, knapsack, start, effort, blocks::fill, solid_walk),
+        _ => fill_in::<MAX_DIMENSION>(instance, knapsack, start, effort, blocks::fill, solid_walk),
+    }
+}
+
+fn fill_in<const D: usize>(
+    instance: &Instance,
+    knapsack: &Knapsack,
+    start: &Packing,
+    effort: &Effort,
+    fill: Fill<D>,
+    walk: fn(&Problem<D>, usize, Rng) -> BoxWalk<D>,
+) -> Packing {
+    let problem = Problem::<D>::knapsack(instance, knapsack);
+    let orders = [Order::Volume, Order::Height, Order::Base].into_iter();
+    let built = orders
+        .take_while(|_| !effort.is_overdue())
+        .filter_map(|order| fill_all(&problem, order, fill));
+    let given = problem.costed(problem.to_layout(start));
+    let start = built
+        .map(|layout| problem.costed(layout))
+        .fold(
+            given,
+            |best, other| {
+                if other.cost < best.cost { other } else { best }
+            },
+        );
+    let best = race(start, knapsack.goal, effort, |lane, rng| {
+        walk(&problem, lane, rng)
+    });
+    problem.to_packing(&best.solution)
 }
 
 type BoxWalk<'a, const D: usize> = Box<dyn Walk<Layout<D>> + 'a>;
@@ -139,6 +180,8 @@ fn flat_walk(problem: &Problem<2>, lane: usize, rng: Rng) -> BoxWalk<'_, 2> {
     solid_walk(problem, lane, rng)
 }
 
-fn solid_walk<const D: usize>(problem: &Problem<D>, _lane: usize, rng: Rng) -> BoxWalk<'_, D> {
-    Box::new(Rebuild::new(problem, rng))
+fn solid_walk<const D: usize>(problem: &Problem<D>, lane: usize, rng: Rng) -> BoxWalk<'_, D> {
+    // Weight pushes the last few boxes in. Where many must stay out, it only pushes others out.
+    let ages = problem.limit.is_none() || lane % 4 == 3;
+    Box::new(Rebuild::new(problem, ages, rng))
 }

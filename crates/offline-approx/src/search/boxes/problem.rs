@@ -2,6 +2,7 @@
 
 use crate::instance::Instance;
 use crate::packing::Packing;
+use crate::search::Knapsack;
 use crate::search::race::Costed;
 use robust_geometry::Rotation;
 use std::ops::Range;
@@ -21,13 +22,46 @@ pub(super) fn volume<const D: usize>(sides: &Sides<D>) -> f64 {
     sides.iter().map(|&side| side as f64).product()
 }
 
+/// What every offset is a multiple of. A box needs its own sides to fit, but once placed it takes
+/// everything up to the next offset: its *stride*.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Alignment(pub(super) u64);
+
+impl Alignment {
+    pub(super) fn up(self, length: u64) -> u64 {
+        match self.0 {
+            1 => length,
+            step => length.checked_next_multiple_of(step).unwrap_or(u64::MAX),
+        }
+    }
+
+    pub(super) fn down(self, length: u64) -> u64 {
+        if self.0 == 1 {
+            length
+        } else {
+            length - length % self.0
+        }
+    }
+
+    pub(super) fn stride<const D: usize>(self, sides: &Sides<D>) -> Sides<D> {
+        if self.0 == 1 {
+            *sides
+        } else {
+            sides.map(|side| self.up(side))
+        }
+    }
+}
+
 /// Boxes that can stand in for one another.
 pub(super) struct Kind {
     /// Positions in `Problem::items`.
     items: Range<u32>,
     /// Positions in `Problem::shapes`.
     shapes: Range<usize>,
+    /// That of the stride.
     pub(super) volume: f64,
+    /// In a knapsack.
+    pub(super) worth: u64,
 }
 
 impl Kind {
@@ -61,6 +95,10 @@ pub(super) struct Problem<const D: usize> {
     /// The bin; for a strip, its base and the largest height.
     pub(super) room: Sides<D>,
     pub(super) is_strip: bool,
+    pub(super) alignment: Alignment,
+    /// With this many bins to fill, the cost is the worth that is left out.
+    pub(super) limit: Option<usize>,
+    worth: u64,
     pub(super) kinds: Vec<Kind>,
     /// Of all boxes together.
     pub(super) volume: f64,
@@ -78,6 +116,9 @@ impl<const D: usize> Problem<D> {
         let mut problem = Problem {
             room: padded(&room),
             is_strip: instance.capacity.len() < dimension,
+            alignment: Alignment(instance.alignment),
+            limit: None,
+            worth: 0,
             kinds: Vec::new(),
             volume: 0.0,
             dimension,
@@ -94,6 +135,20 @@ impl<const D: usize> Problem<D> {
             problem.add_kind(equal[0].0, rotation, equal.iter().map(|key| key.2));
         }
         problem
+    }
+
+    pub(super) fn knapsack(instance: &Instance, knapsack: &Knapsack) -> Self {
+        let mut problem = Self::new(instance);
+        for kind in &mut problem.kinds {
+            kind.worth = knapsack.worths[problem.items[kind.items.start as usize] as usize];
+            problem.worth += kind.worth * u64::from(kind.count());
+        }
+        problem.limit = Some(knapsack.bins);
+        problem
+    }
+
+    pub(super) fn worth(&self, kinds: impl Iterator<Item = u32>) -> u64 {
+        kinds.map(|kind| self.kinds[kind as usize].worth).sum()
     }
 
     fn add_kind(&mut self, sides: Sides<D>, rotation: Rotation, items: impl Iterator<Item = u32>) {
@@ -121,11 +176,13 @@ impl<const D: usize> Problem<D> {
                 }
             }
         }
-        self.volume += volume(&sides) * f64::from(self.items.len() as u32 - first_item);
+        let volume = volume(&self.alignment.stride(&sides));
+        self.volume += volume * f64::from(self.items.len() as u32 - first_item);
         self.kinds.push(Kind {
             items: first_item..self.items.len() as u32,
             shapes: first_shape..self.shapes.len(),
-            volume: volume(&sides),
+            volume,
+            worth: 0,
         });
     }
 
@@ -139,7 +196,7 @@ impl<const D: usize> Problem<D> {
 
     /// The cost if no room were wasted; an estimate, as it is in floating point.
     pub(super) fn volume_bound(&self) -> f64 {
-        let bins = self.volume / volume(&self.room);
+        let bins = self.volume / volume(&self.alignment.stride(&self.room));
         if self.is_strip {
             bins * self.room[D - 1] as f64
         } else {
@@ -148,6 +205,13 @@ impl<const D: usize> Problem<D> {
     }
 
     pub(super) fn cost(&self, layout: &Layout<D>) -> u64 {
+        match self.limit {
+            Some(_) => self.worth - self.worth(layout.iter().flatten().map(|placed| placed.kind)),
+            None => self.extent(layout),
+        }
+    }
+
+    fn extent(&self, layout: &Layout<D>) -> u64 {
         if self.is_strip {
             layout.iter().flatten().map(Placed::top).max().unwrap_or(0)
         } else {
@@ -176,6 +240,7 @@ impl<const D: usize> Problem<D> {
             for item in items
                 .clone()
                 .map(|position| self.items[position as usize] as usize)
+                .filter(|&item| packing.is_placed(item as u32))
             {
                 let axes = item * self.dimension..(item + 1) * self.dimension;
                 let mut at = [0; D];
@@ -191,10 +256,10 @@ impl<const D: usize> Problem<D> {
     pub(super) fn to_packing(&self, layout: &Layout<D>) -> Packing {
         let dimension = self.dimension;
         let mut packing = Packing {
-            bins: vec![0; if self.is_strip { 0 } else { self.len() }],
+            bins: vec![Packing::LEFT_OUT; if self.is_strip { 0 } else { self.len() }],
             at: vec![0; self.len() * dimension],
             sides: vec![0; self.len() * dimension],
-            cost: self.cost(layout),
+            cost: self.extent(layout),
         };
         let mut next: Vec<u32> = self.kinds.iter().map(|kind| kind.items.start).collect();
         for (boxes, bin) in layout.iter().filter(|bin| !bin.is_empty()).zip(0..) {

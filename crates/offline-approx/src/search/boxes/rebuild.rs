@@ -2,6 +2,7 @@
 //!
 //! The boxes that do not fit wait in a pool and gain weight. Each step clears part of one or two
 //! bins, refills it from the cleared boxes and the pool, and is kept if the pool gets no heavier.
+//! In a knapsack the pool need not run empty, and the lightest one seen is the result.
 
 use super::problem::{Layout, Placed, Problem, Sides, fits, load, volume};
 use super::site::Site;
@@ -21,6 +22,8 @@ const BLUR: f64 = 0.3;
 /// In each period a waiting box gains up to `GROWTH`, and every gain shrinks by the share `DECAY`.
 const GROWTH: f64 = 0.2;
 const DECAY: f64 = 0.02;
+/// In a knapsack whose boxes gain no weight: the mean loss that a step may take, in mean boxes.
+const TEMPERATURE: f64 = 0.02;
 /// Lets a step that changes no weight pass, whatever the rounding.
 const EQUAL_WEIGHT: f64 = 1.0 + 1e-9;
 
@@ -58,6 +61,11 @@ pub(super) struct Rebuild<'a, const D: usize> {
     pool: Vec<u32>,
     /// For each kind, its weight over its volume.
     urgency: Vec<f64>,
+    /// Whether waiting boxes gain weight.
+    ages: bool,
+    /// In a knapsack, the worth of the pool, and the worth to beat.
+    left_out: u64,
+    record: u64,
     steps: usize,
     sites: Vec<Site<D>>,
     /// The boxes to put back, as a sort key and a kind, and those that found no place.
@@ -68,7 +76,7 @@ pub(super) struct Rebuild<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Rebuild<'a, D> {
-    pub(super) fn new(problem: &'a Problem<D>, rng: Rng) -> Self {
+    pub(super) fn new(problem: &'a Problem<D>, ages: bool, rng: Rng) -> Self {
         Rebuild {
             problem,
             rng,
@@ -76,8 +84,11 @@ impl<'a, const D: usize> Rebuild<'a, D> {
             bins: Layout::new(),
             pool: Vec::new(),
             urgency: Vec::new(),
+            ages,
+            left_out: 0,
+            record: 0,
             steps: 0,
-            sites: vec![Site::default(), Site::default()],
+            sites: vec![Site::new(problem.alignment), Site::new(problem.alignment)],
             queue: Vec::new(),
             rejected: Vec::new(),
             carver: Carver::new(MOST_SPACES),
@@ -86,16 +97,29 @@ impl<'a, const D: usize> Rebuild<'a, D> {
     }
 
     fn weight(&self, kind: u32) -> f64 {
-        self.urgency[kind as usize] * self.problem.kinds[kind as usize].volume
+        let own = &self.problem.kinds[kind as usize];
+        let size = if self.problem.limit.is_some() {
+            own.worth as f64
+        } else {
+            own.volume
+        };
+        self.urgency[kind as usize] * size
     }
 
     fn attempt(&mut self, sites: &mut [Site<D>]) {
         let offered = self.offer();
-        let allowance: f64 = self.queue.iter().map(|&(_, kind)| self.weight(kind)).sum();
+        let mut allowance: f64 = self.queue.iter().map(|&(_, kind)| self.weight(kind)).sum();
+        if !self.ages {
+            let draw = self.rng.f64();
+            allowance += 4.0 * draw * draw * draw * TEMPERATURE * allowance / offered as f64;
+        }
         sites.iter_mut().for_each(|site| self.ruin(site));
         self.order_queue();
         if self.recreate(sites, allowance * EQUAL_WEIGHT) {
-            self.pool.splice(..offered, self.rejected.drain(..));
+            self.left_out += self.problem.worth(self.rejected.iter().copied());
+            self.left_out -= self
+                .problem
+                .worth(self.pool.splice(..offered, self.rejected.drain(..)));
             sites
                 .iter_mut()
                 .for_each(|site| site.commit(&mut self.bins[site.bin]));
@@ -163,9 +187,11 @@ impl<'a, const D: usize> Rebuild<'a, D> {
             let kind = self.queue[position].1;
             if let Some((site, placed)) = self.best_place(kind, sites, rule) {
                 sites[site].added.push(placed);
-                self.work +=
-                    self.carver
-                        .carve(&mut sites[site].spaces, &Space::of(&placed), &least);
+                self.work += self.carver.carve(
+                    &mut sites[site].spaces,
+                    &Space::of(&placed, self.problem.alignment),
+                    &least,
+                );
             } else {
                 self.rejected.push(kind);
                 allowance -= self.weight(kind);
@@ -210,6 +236,30 @@ impl<'a, const D: usize> Rebuild<'a, D> {
         best
     }
 
+    /// The boxes of the last bin, the top of the strip, or those that the knapsack has no room for.
+    fn evict(&mut self, cost: u64) -> Vec<u32> {
+        let evicted = if let Some(bins) = self.problem.limit {
+            self.bins.resize(bins, Vec::new());
+            let mut counts: Vec<u32> = self.problem.kinds.iter().map(|kind| kind.count()).collect();
+            self.bins
+                .iter()
+                .flatten()
+                .for_each(|placed| counts[placed.kind as usize] -= 1);
+            let copies = |(kind, count)| std::iter::repeat_n(kind, count as usize);
+            return (0..).zip(counts).flat_map(copies).collect();
+        } else if self.problem.is_strip {
+            self.room[D - 1] = cost - 1;
+            self.bins[0]
+                .extract_if(.., |placed| placed.top() == cost)
+                .collect()
+        } else {
+            let loads = self.bins.iter().map(|boxes| load(boxes)).enumerate();
+            let lightest = loads.min_by(|a, b| a.1.total_cmp(&b.1));
+            self.bins.swap_remove(lightest.map_or(0, |(bin, _)| bin))
+        };
+        evicted.iter().map(|placed| placed.kind).collect()
+    }
+
     fn age_weights(&mut self) {
         for urgency in &mut self.urgency {
             *urgency += DECAY * (1.0 - *urgency);
@@ -223,17 +273,9 @@ impl<'a, const D: usize> Rebuild<'a, D> {
 impl<const D: usize> Walk<Layout<D>> for Rebuild<'_, D> {
     fn aim_below(&mut self, best: &Costed<Layout<D>>, work: &mut u64) {
         self.bins.clone_from(&best.solution);
-        let evicted: Vec<Placed<D>> = if self.problem.is_strip {
-            self.room[D - 1] = best.cost - 1;
-            self.bins[0]
-                .extract_if(.., |placed| placed.top() == best.cost)
-                .collect()
-        } else {
-            let loads = self.bins.iter().map(|boxes| load(boxes)).enumerate();
-            let lightest = loads.min_by(|a, b| a.1.total_cmp(&b.1));
-            self.bins.swap_remove(lightest.map_or(0, |(bin, _)| bin))
-        };
-        self.pool = evicted.iter().map(|placed| placed.kind).collect();
+        self.pool = self.evict(best.cost);
+        self.left_out = self.problem.worth(self.pool.iter().copied());
+        self.record = self.left_out;
         self.urgency = vec![1.0; self.problem.kinds.len()];
         *work += 20 * self.problem.len() as u64;
     }
@@ -247,12 +289,11 @@ impl<const D: usize> Walk<Layout<D>> for Rebuild<'_, D> {
         self.attempt(&mut sites[..1 + usize::from(both)]);
         self.sites = sites;
         self.steps += 1;
-        if self.steps.is_multiple_of(self.problem.len().div_ceil(2)) {
+        if self.ages && self.steps.is_multiple_of(self.problem.len().div_ceil(2)) {
             self.age_weights();
         }
         *work += 4 * std::mem::take(&mut self.work) as u64;
-        self.pool
-            .is_empty()
+        (self.pool.is_empty() || self.left_out < self.record)
             .then(|| self.problem.costed(self.bins.clone()))
     }
 }

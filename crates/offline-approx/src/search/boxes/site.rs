@@ -1,6 +1,6 @@
 //! A part of a bin that is cleared and refilled, without touching the bin until that is kept.
 
-use super::problem::{Placed, Sides};
+use super::problem::{Alignment, Placed, Sides};
 use super::spaces::{Carver, Space};
 
 /// In a bin with more boxes than this, only the room near the cleared boxes is surveyed.
@@ -8,8 +8,8 @@ const SURVEYED_WHOLE: usize = 20;
 /// That room is their hull, grown by this part of its length on every side.
 const MARGIN_DIVISOR: u64 = 4;
 
-#[derive(Default)]
 pub(super) struct Site<const D: usize> {
+    alignment: Alignment,
     pub(super) bin: usize,
     /// Positions in the bin, in ascending order.
     pub(super) cleared: Vec<usize>,
@@ -19,6 +19,17 @@ pub(super) struct Site<const D: usize> {
 }
 
 impl<const D: usize> Site<D> {
+    pub(super) fn new(alignment: Alignment) -> Self {
+        Site {
+            alignment,
+            bin: 0,
+            cleared: Vec::new(),
+            spaces: Vec::new(),
+            added: Vec::new(),
+            distances: Vec::new(),
+        }
+    }
+
     /// Clears the `count` boxes nearest to `centre`.
     pub(super) fn clear(
         &mut self,
@@ -31,7 +42,7 @@ impl<const D: usize> Site<D> {
         self.distances.extend(
             boxes
                 .iter()
-                .map(|placed| Space::of(placed).distance(&centre))
+                .map(|placed| Space::of(placed, self.alignment).distance(&centre))
                 .zip(0..),
         );
         if count < boxes.len() {
@@ -60,13 +71,13 @@ impl<const D: usize> Site<D> {
             let cleared = self
                 .cleared
                 .iter()
-                .map(|&position| Space::of(&boxes[position]));
+                .map(|&position| Space::of(&boxes[position], self.alignment));
             let low = cleared
                 .clone()
                 .fold(centre[axis], |low, space| low.min(space.low[axis]));
             let high = cleared.fold(centre[axis], |high, space| high.max(space.high[axis]));
             let margin = (high - low) / MARGIN_DIVISOR;
-            hull.low[axis] = low.saturating_sub(margin);
+            hull.low[axis] = self.alignment.down(low.saturating_sub(margin));
             hull.high[axis] = high.saturating_add(margin).min(wall);
         }
         hull
@@ -81,7 +92,11 @@ impl<const D: usize> Site<D> {
     ) -> usize {
         let window = self.spaces[0];
         let mut work = 0;
-        for (position, used) in boxes.iter().map(Space::of).enumerate() {
+        for (position, used) in boxes
+            .iter()
+            .map(|placed| Space::of(placed, self.alignment))
+            .enumerate()
+        {
             if used.overlaps(&window) && !self.cleared.contains(&position) {
                 work += carver.carve(&mut self.spaces, &used, least);
             }

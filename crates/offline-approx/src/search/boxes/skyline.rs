@@ -1,6 +1,6 @@
 //! The upper outline of rectangles that are packed from the floor up.
 
-use super::problem::Sides;
+use super::problem::{Alignment, Sides};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -99,11 +99,17 @@ impl Skyline {
 
     /// Puts a rectangle that fits the gap against the side it is level with, or else the taller
     /// one, and returns its position.
-    pub(super) fn place(&mut self, gap: &Gap, [width, height]: Sides<2>) -> Sides<2> {
-        let mut covered = gap.segment;
+    pub(super) fn place(&mut self, gap: &Gap, sides: Sides<2>, alignment: Alignment) -> Sides<2> {
+        let [width, height] = alignment.stride(&sides);
+        let (mut covered, height) = (gap.segment, height.min(gap.room[1]));
         if width < gap.room[0] {
             let leftwards = height == gap.left || (height != gap.right && gap.left >= gap.right);
-            covered = self.split(gap.segment, width, leftwards);
+            // A wall may cut the last cell short. The rectangle then takes that with it.
+            let to_the_end = gap.room[0] - alignment.down(gap.room[0] - sides[0]);
+            let taken = if leftwards { width } else { to_the_end };
+            if taken < gap.room[0] {
+                covered = self.split(gap.segment, taken, leftwards);
+            }
         }
         let at = [self.segments[covered].x, gap.at[1]];
         self.raise(covered, height);

@@ -1,6 +1,6 @@
 //! The free room of a bin, as its maximal empty boxes.
 
-use super::problem::{Placed, Sides, fits, volume};
+use super::problem::{Alignment, Placed, Sides, fits, volume};
 use std::cmp::Reverse;
 
 /// The points from `low` up to but excluding `high`.
@@ -21,12 +21,13 @@ impl<const D: usize> Space<D> {
     pub(super) fn at(low: Sides<D>, sides: &Sides<D>) -> Self {
         Space {
             low,
-            high: std::array::from_fn(|axis| low[axis] + sides[axis]),
+            high: std::array::from_fn(|axis| low[axis].saturating_add(sides[axis])),
         }
     }
 
-    pub(super) fn of(placed: &Placed<D>) -> Self {
-        Self::at(placed.at, &placed.sides)
+    /// What a box takes. It may reach past a wall.
+    pub(super) fn of(placed: &Placed<D>, alignment: Alignment) -> Self {
+        Self::at(placed.at, &alignment.stride(&placed.sides))
     }
 
     pub(super) fn sides(&self) -> Sides<D> {

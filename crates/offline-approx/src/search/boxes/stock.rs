@@ -1,7 +1,7 @@
 //! The boxes that a construction has yet to place, in the order it prefers them.
 
 use super::fit_index::FitIndex;
-use super::problem::{Problem, Sides};
+use super::problem::{Alignment, Problem, Sides};
 
 /// Which boxes come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +35,7 @@ pub(super) struct Shape<const D: usize> {
 }
 
 pub(super) struct Stock<const D: usize> {
+    pub(super) alignment: Alignment,
     /// Indexed by rank.
     pub(super) shapes: Vec<Shape<D>>,
     pub(super) index: FitIndex<D>,
@@ -61,6 +62,7 @@ impl<const D: usize> Stock<D> {
             siblings.swap(rank, *firsts[shape.kind as usize].get_or_insert(rank));
         }
         Stock {
+            alignment: problem.alignment,
             index: FitIndex::new(shapes.iter().map(|shape| shape.sides)),
             shapes,
             siblings,

@@ -2,9 +2,12 @@
 
 mod dive;
 mod exchange;
+mod fill;
 mod greedy;
 mod line;
 mod overload;
+
+pub(super) use fill::fill;
 
 use super::Effort;
 use super::parts;

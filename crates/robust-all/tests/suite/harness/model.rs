@@ -212,7 +212,7 @@ impl Model {
         if size.len() != setup.dimension() {
             return false;
         }
-        let room = self.sorted_where_free(item, &setup.longest_sides());
+        let room = self.sorted_where_free(item, &setup.walls());
         let fits = self
             .sorted_where_free(item, size)
             .iter()
@@ -232,7 +232,7 @@ impl Model {
             return self.spare_bins() > 0;
         }
         let tallest = item.size.iter().copied().max().unwrap_or(0);
-        let roof = self.setup.longest_sides()[self.setup.capacity.len()];
+        let roof = self.setup.walls()[self.setup.capacity.len()];
         self.setup.stride(self.cost()) + u128::from(tallest) <= roof.into()
     }
 

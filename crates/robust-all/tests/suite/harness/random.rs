@@ -167,7 +167,7 @@ impl Scenario {
             let (padding, alignment) =
                 pick(rng, &[(1, 1), (1, 4), (shortest / 16, 1 + shortest / 8)]);
             setup.padding = rng.u64(..=padding);
-            setup.alignment = rng.u64(1..=alignment.min(shortest));
+            setup.alignment = rng.u64(1..=alignment);
         }
         setup.limit = sometimes(rng, 3, |rng| pick(rng, &[1, 1, 2, 3, 5, 12]));
         if setup.family == Family::Strip {
@@ -185,7 +185,7 @@ impl Scenario {
             // The padded container is too large.
             (setup.padding, setup.alignment) = (0, 1);
         }
-        for (side, longest) in frame.iter_mut().zip(setup.longest_sides()) {
+        for (side, longest) in frame.iter_mut().zip(setup.walls()) {
             *side = longest.min(*side);
         }
         use Sizes::*;
@@ -271,7 +271,7 @@ impl Scenario {
         seed: u64,
     ) -> Vec<(Item, Spot)> {
         let (setup, rng) = (&self.setup, &mut Rng::with_seed(seed));
-        let (longest, mut level, mut layout) = (setup.longest_sides(), 0, Vec::new());
+        let (longest, mut level, mut layout) = (setup.walls(), 0, Vec::new());
         for _ in 0..rng.usize(items) {
             let item = self.item(self.sizes, rng);
             let offset = |(&side, &room): (&u64, &u64)| {

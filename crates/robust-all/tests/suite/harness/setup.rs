@@ -89,15 +89,6 @@ impl Setup {
         self.capacity.iter().copied().chain(roof).collect()
     }
 
-    /// The longest side that is admitted on each axis: padded, it ends within the last whole cell.
-    pub(crate) fn longest_sides(&self) -> Vec<u64> {
-        let longest = |wall: u64| {
-            let unused = (u128::from(wall) + u128::from(self.padding)) % u128::from(self.alignment);
-            wall.saturating_sub(unused as u64)
-        };
-        self.walls().into_iter().map(longest).collect()
-    }
-
     /// The distance from the offset of a box with this side to the next offset that is free.
     pub(crate) fn stride(&self, side: u64) -> u128 {
         (u128::from(side) + u128::from(self.padding)).next_multiple_of(self.alignment.into())
