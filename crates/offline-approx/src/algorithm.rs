@@ -1,8 +1,9 @@
 //! The algorithms that can be asked for by name.
 
 use crate::PackError;
-use std::fmt;
-use std::str::FromStr;
+use alloc::borrow::ToOwned;
+use core::fmt;
+use core::str::FromStr;
 
 /// What [`pack`](crate::pack) runs.
 ///

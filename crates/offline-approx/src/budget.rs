@@ -1,6 +1,7 @@
 //! Counted work, with an optional deadline.
 
-use std::time::{Duration, Instant};
+use crate::clock::Instant;
+use core::time::Duration;
 
 /// How much work passes between two looks at the clock.
 const CLOCK_INTERVAL: u64 = 100_000;
@@ -11,6 +12,7 @@ pub(crate) struct Budget {
     work: u64,
     deadline: Option<Instant>,
     since_clock: u64,
+    is_for_search: bool,
 }
 
 impl Budget {
@@ -19,7 +21,22 @@ impl Budget {
             work,
             deadline,
             since_clock: CLOCK_INTERVAL,
+            is_for_search: false,
         }
+    }
+
+    /// Lets its linear programs go to microlp. Those of a repack never do, so that a packer's steps
+    /// do not depend on the features that some other crate turns on.
+    pub(crate) fn for_search(self) -> Self {
+        Budget {
+            is_for_search: true,
+            ..self
+        }
+    }
+
+    #[cfg(feature = "microlp")]
+    pub(crate) fn is_for_search(&self) -> bool {
+        self.is_for_search
     }
 
     /// Centuries of work.
@@ -76,7 +93,10 @@ impl Budget {
         deadline: Option<Instant>,
         task: impl FnOnce(&mut Budget) -> T,
     ) -> T {
-        let mut part = Budget::new(work, deadline);
+        let mut part = Budget {
+            is_for_search: self.is_for_search,
+            ..Budget::new(work, deadline)
+        };
         let result = task(&mut part);
         self.work -= work - part.work;
         self.since_clock = CLOCK_INTERVAL;

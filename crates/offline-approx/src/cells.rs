@@ -7,6 +7,7 @@
 
 use crate::run::Run;
 use crate::{Bound, Instance, Packing};
+use alloc::{vec, vec::Vec};
 
 /// The whole cells along a wall. A container smaller than a cell counts as one.
 fn whole_cells(wall: u64, alignment: u64) -> u64 {
@@ -31,9 +32,10 @@ fn raggedness(instance: &Instance) -> f64 {
 }
 
 fn is_ragged(instance: &Instance) -> bool {
-    let is_cut =
-        |&wall: &u64| wall.div_ceil(instance.alignment) > whole_cells(wall, instance.alignment);
-    instance.capacity.iter().any(is_cut)
+    instance
+        .capacity
+        .iter()
+        .any(|wall| wall % instance.alignment != 0)
 }
 
 /// Whether [`on_a_line`] applies, and its numbers are sure to be in range.
@@ -54,7 +56,7 @@ fn in_cells(instance: &Instance, capacity: Vec<u64>) -> Instance {
     Instance {
         capacity,
         sizes: sizes.collect(),
-        #[cfg(any(feature = "bin", feature = "strip"))]
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
         rotations: instance.rotations.clone(),
         padding: 0,
         alignment: 1,
@@ -74,11 +76,16 @@ fn on_a_line(instance: &Instance) -> Instance {
         .filter(|&&side| is_short(side))
         .count();
     let parts = wall.div_ceil(step).min(short as u64) + 1;
-    let mut line = in_cells(instance, vec![wall.div_ceil(step) * parts - 1]);
+    let mut line = in_cells(instance, vec![(wall.div_ceil(step) * parts - 1).max(1)]);
     for (cells, &side) in line.sizes.iter_mut().zip(&instance.sizes) {
         *cells = *cells * parts - u64::from(is_short(side));
     }
     line
+}
+
+fn needs_short_cell(instance: &Instance, item: usize) -> bool {
+    let mut sides = instance.size(item).iter().zip(&instance.capacity);
+    sides.any(|(&side, wall)| side > wall - wall % instance.alignment)
 }
 
 /// An instance without alignment, every packing of which [`placed`] turns into a valid one.
@@ -94,14 +101,14 @@ pub(crate) fn restricted(instance: &Instance) -> Instance {
     // Cutting a cube down to the base would leave it taller than it is wide.
     inner.cubes &= !(instance.is_strip() && is_ragged(instance));
     // A box that needs the short cell spans the whole axis, so nothing else can lie there.
-    for item in 0..inner.len() {
-        let sides = &mut inner.sizes[item * inner.dimension..];
-        for (side, &wall) in sides.iter_mut().zip(&inner.capacity) {
-            #[cfg(any(feature = "bin", feature = "strip"))]
-            if *side > wall {
-                inner.rotations[item] = crate::Rotation::Fixed;
-            }
-            *side = wall.min(*side);
+    for item in (0..inner.len()).filter(|&item| needs_short_cell(instance, item)) {
+        let sides = inner.sizes[item * inner.dimension..].iter_mut();
+        sides
+            .zip(&inner.capacity)
+            .for_each(|(side, &wall)| *side = wall.min(*side));
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
+        {
+            inner.rotations[item] = crate::Rotation::Fixed;
         }
     }
     inner
@@ -167,9 +174,7 @@ pub(crate) fn placed(instance: &Instance, cells: &Packing) -> Option<Packing> {
         let [at, turned] = cells.place(item, dimension);
         let sides = &mut packing.sides[item * dimension..][..dimension];
         let free = &mut sides[..instance.free_axes(item)];
-        // A box that spans a ragged axis was not let turn, though it was cut down.
-        let mut walls = instance.capacity.iter().zip(instance.size(item));
-        if walls.all(|(&wall, side)| side.div_ceil(step) <= whole_cells(wall, step)) {
+        if !needs_short_cell(instance, item) {
             turn_like(free, turned);
         }
         let offsets = at.iter().map(|cells| cells.checked_mul(step));

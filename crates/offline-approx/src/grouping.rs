@@ -3,7 +3,10 @@
 use crate::bounds::PriceList;
 use crate::budget::Budget;
 use crate::lp::{Knapsack, ONE, Pattern, Program, Stop};
-use std::cmp::Reverse;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// Schemes treat a smaller ε as this one, and state their bounds accordingly.
 pub(crate) const MIN_EPSILON: f64 = 0.001;
@@ -26,7 +29,7 @@ pub(crate) struct Accuracy {
 
 impl Accuracy {
     /// Makes both parts/(parts − 1) and (1 + tolerance)(1 + parts/groups) at most 1 + ε.
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     pub(crate) fn for_bins(epsilon: f64) -> Self {
         let parts = (1.0 / epsilon).ceil() + 1.0;
         Accuracy::new(
@@ -37,7 +40,7 @@ impl Accuracy {
     }
 
     /// Makes (1 + parts/groups)·parts/(parts − 1) less than 1 + ε, and parts/groups less than ε/2.
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     pub(crate) fn for_strips(epsilon: f64) -> Self {
         let parts = (2.0 / epsilon).ceil() + 1.0;
         Accuracy::new(epsilon, parts, epsilon - (1.0 + epsilon) / parts)
@@ -164,7 +167,7 @@ impl Groups {
 
     /// Solves the LP and has `build` turn its columns into a packing.
     ///
-    /// microlp's answer is trusted only if `meets_bound` confirms it. Otherwise the exact simplex
+    /// The answer in floating point is trusted only if `meets_bound` confirms it. Otherwise the exact simplex
     /// runs, which cannot fail: with an unlimited budget, and unless the groups are coarse, the
     /// result is always finished.
     pub(crate) fn realise<P>(

@@ -4,9 +4,12 @@ use crate::Rotation;
 use crate::bounds::volume;
 use crate::budget::Budget;
 use crate::lp::{Offer, Pattern, Pricing, pattern_of, worth};
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
+use robust_core::internal::HashMap;
 use robust_geometry::Sides;
-use rustc_hash::FxHashMap;
-use std::cmp::Reverse;
 
 /// How many orders are tried in a round, and how many of the patterns are offered.
 const TRIES: usize = 24;
@@ -79,8 +82,8 @@ pub(crate) struct Stock {
 pub(crate) struct Guillotine<'a> {
     pub(crate) capacity: &'a [u64],
     pub(crate) rows: Vec<Stock>,
-    layouts: FxHashMap<Pattern, Vec<Slot>>,
-    rng: fastrand::Rng,
+    layouts: HashMap<Pattern, Vec<Slot>>,
+    rng: crate::random::Rng,
 }
 
 impl<'a> Guillotine<'a> {
@@ -100,7 +103,7 @@ impl<'a> Guillotine<'a> {
             capacity,
             rows,
             layouts,
-            rng: fastrand::Rng::with_seed(0),
+            rng: crate::random::Rng::with_seed(0),
         }
     }
 

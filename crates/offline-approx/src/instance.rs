@@ -1,21 +1,22 @@
 //! A validated list of sizes, and the container they go into.
 
-use robust_core::support::checked_volume;
+use alloc::vec::Vec;
+use robust_core::internal::checked_volume;
 use robust_core::{Error, Scalar};
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 use robust_geometry::{MAX_DIMENSION, Rotation};
 
 /// The most resources a vector may have.
-#[cfg(feature = "vector")]
+#[cfg(feature = "vector-no-std")]
 const MAX_RESOURCES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Family {
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     Strip,
-    #[cfg(feature = "bin")]
+    #[cfg(feature = "bin-no-std")]
     Bin,
-    #[cfg(feature = "vector")]
+    #[cfg(feature = "vector-no-std")]
     Vector,
 }
 
@@ -29,10 +30,13 @@ pub struct Instance {
     /// `dimension` entries for each item, in an orientation that fits, with the padding added.
     pub(crate) sizes: Vec<u64>,
     /// One entry for each box; empty for vectors.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     pub(crate) rotations: Vec<Rotation>,
     /// Whether only cubes are admitted, which selects the hypercube algorithms.
-    #[cfg_attr(not(any(feature = "bin", feature = "strip")), allow(dead_code))]
+    #[cfg_attr(
+        not(any(feature = "bin-no-std", feature = "strip-no-std")),
+        allow(dead_code)
+    )]
     pub(crate) cubes: bool,
     /// Adding it to the boxes and the container keeps boxes apart, and wastes none along the walls.
     /// Only the results have it taken off again.
@@ -42,19 +46,19 @@ pub struct Instance {
 
 impl Instance {
     /// No items yet, for a strip with the given base. An item's last side is its height.
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     pub fn strip<T: Scalar>(base: impl AsRef<[T]>) -> Result<Self, Error> {
         Self::new(Family::Strip, base.as_ref(), 1, MAX_DIMENSION)
     }
 
     /// No items yet, for bins with the given sides.
-    #[cfg(feature = "bin")]
+    #[cfg(feature = "bin-no-std")]
     pub fn bin<T: Scalar>(sides: impl AsRef<[T]>) -> Result<Self, Error> {
         Self::new(Family::Bin, sides.as_ref(), 0, MAX_DIMENSION)
     }
 
     /// No items yet, for bins with the given amount of each resource.
-    #[cfg(feature = "vector")]
+    #[cfg(feature = "vector-no-std")]
     pub fn vector<T: Scalar>(resources: impl AsRef<[T]>) -> Result<Self, Error> {
         Self::new(Family::Vector, resources.as_ref(), 0, MAX_RESOURCES)
     }
@@ -81,7 +85,7 @@ impl Instance {
             capacity: capacity.iter().map(|side| side.widen()).collect(),
             dimension,
             sizes: Vec::new(),
-            #[cfg(any(feature = "bin", feature = "strip"))]
+            #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
             rotations: Vec::new(),
             cubes: false,
             padding: 0,
@@ -94,7 +98,7 @@ impl Instance {
     }
 
     /// Admits cubes only, and selects the hypercube algorithms. The bin or base must be a cube too.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     pub fn cubes_only(mut self) -> Result<Self, Error> {
         require_cube(&self.capacity)?;
         self.sizes
@@ -106,7 +110,7 @@ impl Instance {
 
     /// Keeps any two boxes at least this far apart on some axis. Boxes may touch the walls. Vectors
     /// have no offsets, and ignore it.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     pub fn padding<T: Scalar>(mut self, padding: T) -> Result<Self, Error> {
         if !self.is_vector() {
             for side in self.capacity.iter_mut().chain(&mut self.sizes) {
@@ -120,7 +124,7 @@ impl Instance {
     }
 
     /// Makes every offset a multiple of this. Vectors have no offsets, and ignore it.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     pub fn alignment<T: Scalar>(mut self, alignment: T) -> Result<Self, Error> {
         if alignment.is_zero() {
             return Err(Error::ZeroSetting {
@@ -132,7 +136,7 @@ impl Instance {
         self.in_range()
     }
 
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     fn in_range(self) -> Result<Self, Error> {
         if !self.is_vector() {
             self.check_volume(&self.capacity)?;
@@ -144,7 +148,7 @@ impl Instance {
     }
 
     /// Volumes are counted in cells, whose side is the alignment.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     fn check_volume(&self, sides: &[u64]) -> Result<(), Error> {
         let cells = sides.iter().map(|side| side.div_ceil(self.alignment));
         checked_volume(&cells.collect::<robust_geometry::Sides>()).map(drop)
@@ -152,7 +156,7 @@ impl Instance {
 
     /// Adds an item that keeps its orientation.
     pub fn push<T: Scalar>(&mut self, size: impl AsRef<[T]>) -> Result<(), Error> {
-        #[cfg(any(feature = "bin", feature = "strip"))]
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
         if !self.is_vector() {
             return self.push_rotatable(size, Rotation::Fixed);
         }
@@ -163,7 +167,7 @@ impl Instance {
     }
 
     /// Adds a box that may be turned. A vector has no orientation, and ignores `rotation`.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     pub fn push_rotatable<T: Scalar>(
         &mut self,
         size: impl AsRef<[T]>,
@@ -207,9 +211,9 @@ impl Instance {
     }
 
     pub(crate) fn is_vector(&self) -> bool {
-        #[cfg(feature = "vector")]
+        #[cfg(feature = "vector-no-std")]
         return self.family == Family::Vector;
-        #[cfg(not(feature = "vector"))]
+        #[cfg(not(feature = "vector-no-std"))]
         false
     }
 
@@ -224,9 +228,9 @@ impl Instance {
 
     /// Whether some item may turn, other than a cube among cubes.
     pub(crate) fn turns(&self) -> bool {
-        #[cfg(any(feature = "bin", feature = "strip"))]
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
         return !self.cubes && self.rotations.iter().any(|&turn| turn != Rotation::Fixed);
-        #[cfg(not(any(feature = "bin", feature = "strip")))]
+        #[cfg(not(any(feature = "bin-no-std", feature = "strip-no-std")))]
         false
     }
 
@@ -253,9 +257,12 @@ impl Instance {
     }
 
     /// How many leading axes of an item may exchange their sides.
-    #[cfg_attr(not(any(feature = "bin", feature = "strip")), expect(unused_variables))]
+    #[cfg_attr(
+        not(any(feature = "bin-no-std", feature = "strip-no-std")),
+        expect(unused_variables)
+    )]
     pub(crate) fn free_axes(&self, item: usize) -> usize {
-        #[cfg(any(feature = "bin", feature = "strip"))]
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
         if let Some(rotation) = self.rotations.get(item) {
             return rotation.free_axes(self.dimension);
         }
@@ -264,7 +271,7 @@ impl Instance {
 
     /// The given items in classes of interchangeable ones, in the order they first appear.
     pub(crate) fn kinds(&self, items: impl IntoIterator<Item = u32>) -> Vec<Vec<u32>> {
-        let mut index = rustc_hash::FxHashMap::default();
+        let mut index = robust_core::internal::HashMap::default();
         let mut kinds: Vec<Vec<u32>> = Vec::new();
         for item in items {
             let key = (self.size(item as usize), self.free_axes(item as usize));
@@ -281,7 +288,7 @@ impl Instance {
         Instance {
             capacity: self.capacity.clone(),
             sizes: items().flat_map(|item| self.size(item)).copied().collect(),
-            #[cfg(any(feature = "bin", feature = "strip"))]
+            #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
             rotations: items()
                 .filter_map(|item| self.rotations.get(item))
                 .copied()
@@ -319,7 +326,7 @@ impl Instance {
     }
 }
 
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 fn require_cube(sides: &[u64]) -> Result<(), Error> {
     match sides.iter().position(|&side| side != sides[0]) {
         Some(axis) => Err(Error::NotACube { axis }),

@@ -3,11 +3,13 @@
 use crate::bounds::{fast_bound, volume_bound};
 use crate::budget::Budget;
 use crate::grouping::Accuracy;
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 use crate::harmonic;
 use crate::instance::Family;
 use crate::run::{Run, within};
 use crate::{Bound, Error, Instance, Packing, Solution, cells};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// Packs within the best worst-case bound that can be met quickly.
 ///
@@ -93,29 +95,32 @@ pub(crate) fn climb_from(
 /// ten thousand items outgrow.
 #[derive(Clone, Copy)]
 pub(crate) enum Backstop {
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     LinearGrouping(Accuracy),
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     KenyonRemila(Accuracy),
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     RotatingStrip(Accuracy),
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     HarmonicStrip,
-    #[cfg(feature = "bin")]
+    #[cfg(feature = "bin-no-std")]
     HarmonicBin { epsilon: f64, rotations: bool },
-    #[cfg(feature = "bin")]
+    #[cfg(feature = "bin-no-std")]
     Corners,
 }
 
 impl Backstop {
-    #[cfg_attr(not(any(feature = "bin", feature = "strip")), expect(unused_variables))]
+    #[cfg_attr(
+        not(any(feature = "bin-no-std", feature = "strip-no-std")),
+        expect(unused_variables)
+    )]
     pub(crate) fn of(shape: &Instance, rotations: bool) -> Self {
-        #[cfg(any(feature = "bin", feature = "strip"))]
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
         let rotations = rotations && !shape.cubes;
         match shape.family {
-            #[cfg(feature = "vector")]
+            #[cfg(feature = "vector-no-std")]
             Family::Vector => Backstop::LinearGrouping(Accuracy::for_bins(0.1)),
-            #[cfg(feature = "bin")]
+            #[cfg(feature = "bin-no-std")]
             Family::Bin => match shape.dimension {
                 1 => Backstop::LinearGrouping(Accuracy::for_bins(0.1)),
                 3.. if shape.cubes => Backstop::Corners,
@@ -124,7 +129,7 @@ impl Backstop {
                     rotations,
                 },
             },
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Family::Strip => match shape.dimension {
                 2 if rotations => Backstop::RotatingStrip(Accuracy::for_strips(0.25)),
                 2 => Backstop::KenyonRemila(Accuracy::for_strips(0.2)),
@@ -133,53 +138,53 @@ impl Backstop {
         }
     }
 
-    #[cfg_attr(not(feature = "strip"), expect(unused_variables))]
+    #[cfg_attr(not(feature = "strip-no-std"), expect(unused_variables))]
     fn bound(self, shape: &Instance, tallest: u64) -> Bound {
         match self {
-            #[cfg(any(feature = "bin", feature = "vector"))]
+            #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
             Backstop::LinearGrouping(accuracy) => crate::line::grouping_bound(shape, accuracy),
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Backstop::KenyonRemila(accuracy) => {
                 crate::strip::scheme_bound(accuracy, false, tallest)
             }
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Backstop::RotatingStrip(accuracy) => {
                 crate::strip::scheme_bound(accuracy, true, tallest)
             }
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Backstop::HarmonicStrip => {
                 harmonic::strip::bound(shape, harmonic::Harmonic::of(shape), tallest)
             }
-            #[cfg(feature = "bin")]
+            #[cfg(feature = "bin-no-std")]
             Backstop::HarmonicBin { epsilon, rotations } => {
                 harmonic::bin::scheme_bound(shape, epsilon, rotations)
             }
-            #[cfg(feature = "bin")]
+            #[cfg(feature = "bin-no-std")]
             Backstop::Corners => crate::cubes::corners::bound(shape),
         }
     }
 
     pub(crate) fn run(self, instance: &Instance, budget: &mut Budget) -> Run {
         match self {
-            #[cfg(any(feature = "bin", feature = "vector"))]
+            #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
             Backstop::LinearGrouping(accuracy) => {
                 crate::line::linear_grouping(instance, accuracy, budget)
             }
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Backstop::KenyonRemila(accuracy) => crate::strip::fixed(instance, accuracy, budget),
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Backstop::RotatingStrip(accuracy) => {
                 crate::strip::rotating(instance, accuracy, 1, budget)
             }
-            #[cfg(feature = "strip")]
+            #[cfg(feature = "strip-no-std")]
             Backstop::HarmonicStrip => {
                 harmonic::strip::pack(instance, harmonic::Harmonic::of(instance))
             }
-            #[cfg(feature = "bin")]
+            #[cfg(feature = "bin-no-std")]
             Backstop::HarmonicBin { epsilon, .. } => {
                 harmonic::bin::scheme(instance, epsilon, budget)
             }
-            #[cfg(feature = "bin")]
+            #[cfg(feature = "bin-no-std")]
             Backstop::Corners => crate::cubes::corners::pack(instance),
         }
     }

@@ -6,41 +6,65 @@
 //!
 //! The features `strip`, `bin` and `vector` each enable one family of problems; without any of them
 //! the crate is empty. `parallel` lets the search use all cores.
-#![cfg(any(feature = "strip", feature = "bin", feature = "vector"))]
+//!
+//! Those features need `std`, for time limits, and microlp, which solves the linear programs of a
+//! search faster. `strip-no-std`, `bin-no-std` and `vector-no-std` do without both.
+#![cfg_attr(not(test), no_std)]
+#![cfg(any(
+    feature = "strip-no-std",
+    feature = "bin-no-std",
+    feature = "vector-no-std"
+))]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 mod algorithm;
 mod bounds;
 mod budget;
 mod cells;
-#[cfg(any(feature = "bin", feature = "strip"))]
+mod clock;
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod cubes;
 mod grouping;
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod guillotine;
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod harmonic;
 mod instance;
 mod ladder;
 mod limit;
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 mod line;
 mod lp;
 mod named;
 mod options;
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod orientation;
 mod pack;
 mod packing;
-#[cfg(any(feature = "bin", feature = "vector"))]
+mod random;
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 mod rounding;
 mod run;
 mod search;
 mod solution;
-#[cfg(feature = "strip")]
+#[cfg(feature = "strip-no-std")]
 mod strip;
-#[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
+#[cfg(all(
+    test,
+    feature = "strip-no-std",
+    feature = "bin-no-std",
+    feature = "vector-no-std"
+))]
 mod tests;
-#[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
+#[cfg(all(
+    test,
+    feature = "strip-no-std",
+    feature = "bin-no-std",
+    feature = "vector-no-std"
+))]
 mod validate;
 
 pub use algorithm::Algorithm;
@@ -50,16 +74,21 @@ pub use ladder::{repack, repack_bound};
 pub use options::{Options, PackError};
 pub use pack::pack;
 pub use robust_core::{Bound, Error};
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 pub use robust_geometry::Rotation;
 pub use solution::{Attainment, Placement, Solution};
 
 pub(crate) use packing::Packing;
-#[cfg(all(test, feature = "strip", feature = "bin", feature = "vector"))]
+#[cfg(all(
+    test,
+    feature = "strip-no-std",
+    feature = "bin-no-std",
+    feature = "vector-no-std"
+))]
 pub(crate) use validate::check;
 
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod dynamic;
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 #[doc(hidden)]
 pub use dynamic::BoxLadder;

@@ -5,6 +5,7 @@ use crate::budget::Budget;
 use crate::search::{self, Effort, Knapsack};
 use crate::solution::Shortfall;
 use crate::{Error, Instance, PackError, Packing, Solution};
+use alloc::{vec, vec::Vec};
 
 /// What all items are worth together. Whole numbers make the sums of a search exact.
 const TOTAL_WORTH: f64 = (1u64 << 60) as f64;
@@ -84,7 +85,7 @@ pub(crate) fn fill(instance: &Instance, all: &Solution, most: u64, effort: &Effo
 
 /// The number of bins, the items that fit one, and the instance of those. A strip is one bin.
 fn as_bins(instance: &Instance, most: u64) -> (usize, Vec<u32>, Instance) {
-    #[cfg(feature = "strip")]
+    #[cfg(feature = "strip-no-std")]
     if instance.is_strip() {
         let (mut room, mut candidates) = (instance.subset(&[]), Vec::new());
         room.capacity.push(most);
@@ -151,7 +152,7 @@ fn fullest(packing: &Packing, worths: &[u64], count: usize) -> Packing {
     for (&bin, worth) in packing.bins.iter().zip(worths) {
         loads[bin as usize].0 += worth;
     }
-    loads.sort_by_key(|&(load, _)| std::cmp::Reverse(load));
+    loads.sort_by_key(|&(load, _)| core::cmp::Reverse(load));
     let mut names = vec![Packing::LEFT_OUT; loads.len()];
     for (&(_, bin), name) in loads.iter().zip(0..count as u32) {
         names[bin] = name;

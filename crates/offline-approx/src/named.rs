@@ -5,13 +5,13 @@ use crate::grouping::{Accuracy, MIN_EPSILON};
 use crate::instance::Family;
 use crate::run::Run;
 use crate::{Algorithm, Instance, Options, cells};
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 use crate::{cubes, harmonic};
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 use crate::{line, rounding};
 
 /// On a small strip the additive term admits the first orientations tried; later ones are better.
-#[cfg(feature = "strip")]
+#[cfg(feature = "strip-no-std")]
 const LEARNING_ROUNDS: u64 = 16;
 
 /// A simple algorithm that always finishes, and the scheme that it backs, if any.
@@ -26,16 +26,16 @@ pub(crate) fn run(instance: &Instance, options: &Options, budget: &mut Budget) -
     }
     let options = options.clone().epsilon(options.epsilon.max(MIN_EPSILON));
     match instance.family {
-        #[cfg(feature = "strip")]
+        #[cfg(feature = "strip-no-std")]
         Family::Strip => on_strip(instance, &options, budget),
-        #[cfg(feature = "bin")]
+        #[cfg(feature = "bin-no-std")]
         Family::Bin => on_bins(instance, &options, budget),
-        #[cfg(feature = "vector")]
+        #[cfg(feature = "vector-no-std")]
         Family::Vector => on_vectors(instance, &options, budget),
     }
 }
 
-#[cfg(feature = "strip")]
+#[cfg(feature = "strip-no-std")]
 fn on_strip(instance: &Instance, options: &Options, budget: &mut Budget) -> Option<Runs> {
     use crate::strip;
     let accuracy = Accuracy::for_strips(options.epsilon);
@@ -73,7 +73,7 @@ fn on_strip(instance: &Instance, options: &Options, budget: &mut Budget) -> Opti
     })
 }
 
-#[cfg(feature = "bin")]
+#[cfg(feature = "bin-no-std")]
 fn on_bins(instance: &Instance, options: &Options, budget: &mut Budget) -> Option<Runs> {
     let &Options {
         algorithm,
@@ -106,7 +106,7 @@ fn on_bins(instance: &Instance, options: &Options, budget: &mut Budget) -> Optio
     })
 }
 
-#[cfg(feature = "vector")]
+#[cfg(feature = "vector-no-std")]
 fn on_vectors(instance: &Instance, options: &Options, budget: &mut Budget) -> Option<Runs> {
     use rounding::vectors;
     let &Options {
@@ -135,7 +135,7 @@ fn on_vectors(instance: &Instance, options: &Options, budget: &mut Budget) -> Op
     })
 }
 
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 fn on_line(
     instance: &Instance,
     algorithm: Algorithm,

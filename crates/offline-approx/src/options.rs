@@ -2,7 +2,8 @@
 
 use crate::limit::Limit;
 use crate::{Algorithm, Error};
-use std::time::Duration;
+use alloc::{string::String, vec::Vec};
+use core::time::Duration;
 
 /// Settings for [`pack`](crate::pack).
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +60,7 @@ impl Options {
     /// Stops after this long with the best packing so far. One construction always completes.
     ///
     /// Unless an [`effort`](Self::effort) is set too, the search may use all of this time.
+    #[cfg(feature = "std")]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
         self

@@ -2,12 +2,12 @@
 
 use crate::bounds::{fast_bound, strong_bound};
 use crate::budget::Budget;
+use crate::clock::Instant;
 use crate::run::within;
 use crate::search::{Effort, improve};
 use crate::{
     Algorithm, Attainment, Error, Instance, Options, PackError, Solution, ladder, limit, named,
 };
-use std::time::Instant;
 
 /// A scheme may do this many times the work of the search.
 const SCHEME_EFFORT: u64 = 10;
@@ -21,7 +21,7 @@ const TIME_FOR_ALL: f64 = 0.5;
 /// Packs the instance as the options say.
 ///
 /// ```
-/// # #[cfg(feature = "vector")] {
+/// # #[cfg(feature = "vector-no-std")] {
 /// use offline_approx::{Algorithm, Instance, Options, pack};
 ///
 /// let mut hosts = Instance::vector([8u32, 32])?;
@@ -94,7 +94,7 @@ fn fast(instance: &Instance, deadline: Option<Instant>) -> Result<Solution, Erro
 fn search(instance: &Instance, mut solution: Solution, effort: &Effort) -> Solution {
     let cost = solution.cost();
     if solution.lower_bound < cost {
-        let mut budget = Budget::new(effort.work, effort.deadline);
+        let mut budget = Budget::new(effort.work, effort.deadline).for_search();
         let bound = budget.share(BOUND_PARTS, |budget| strong_bound(instance, cost, budget));
         let known = solution.lower_bound.max(bound);
         (solution.packing, solution.lower_bound) =
@@ -104,7 +104,8 @@ fn search(instance: &Instance, mut solution: Solution, effort: &Effort) -> Solut
 }
 
 fn by_name(instance: &Instance, options: &Options, effort: &Effort) -> Result<Solution, PackError> {
-    let mut budget = Budget::new(effort.work.saturating_mul(SCHEME_EFFORT), effort.deadline);
+    let mut budget =
+        Budget::new(effort.work.saturating_mul(SCHEME_EFFORT), effort.deadline).for_search();
     let (mut simple, scheme) = named::run(instance, options, &mut budget)
         .ok_or(PackError::Inapplicable(options.algorithm))?;
     let aim = scheme.map(|scheme| {

@@ -1,5 +1,7 @@
 //! Where each item of an instance lies.
 
+use alloc::{vec, vec::Vec};
+
 /// A place for every item of an instance, in the instance's order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Packing {

@@ -1,6 +1,7 @@
 //! A packing, with what is proved about it.
 
 use crate::{Instance, Packing};
+use alloc::vec::Vec;
 use robust_core::Bound;
 
 /// A packing of an [`Instance`], with a lower bound on the optimum.
@@ -43,8 +44,8 @@ pub enum Attainment {
     Unproved,
 }
 
-impl std::fmt::Display for Attainment {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Display for Attainment {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         formatter.pad(match self {
             Attainment::Finished => "finished",
             Attainment::Certified => "certified",

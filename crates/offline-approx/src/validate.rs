@@ -1,6 +1,7 @@
 //! A naive validator for tests.
 
 use crate::{Instance, Packing, Rotation};
+use alloc::{vec, vec::Vec};
 
 /// Whether every item is placed as permitted, nothing clashes, and the cost is the true one.
 pub(crate) fn check(instance: &Instance, packing: &Packing) -> bool {

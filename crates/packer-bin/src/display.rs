@@ -1,9 +1,9 @@
 //! Packings and places as text.
 
 use crate::{BinPacker, BinPlace, Scalar};
-use robust_core::support::{Counted, Listed};
-use robust_geometry::{Corner, Figure, Picture};
-use std::fmt::{self, Display, Formatter};
+use core::fmt::{self, Display, Formatter};
+use robust_core::internal::{Counted, Listed};
+use robust_geometry::{Figure, Picture};
 
 /// Draws each bin as a grid of letters, and lists its boxes exactly: for snapshot tests and logs.
 ///
@@ -26,7 +26,7 @@ use std::fmt::{self, Display, Formatter};
 /// ```
 impl<T: Scalar> Display for BinPacker<T> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let sides = &self.engine.problem().floor.boxes.shape().capacity;
+        let sides = &self.engine.problem().packing.boxes.shape().capacity;
         let (items, bins) = (
             Counted(self.len() as u64, "item"),
             Counted(self.stats().cost, "bin"),
@@ -46,11 +46,6 @@ impl<T: Scalar> Display for BinPacker<T> {
 
 impl<T: Scalar> Display for BinPlace<T> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(
-            f,
-            "{} in bin {}",
-            Corner::new(self.at(), self.size()),
-            self.bin()
-        )
+        self.0.fmt(f)
     }
 }

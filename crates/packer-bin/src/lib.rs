@@ -20,26 +20,31 @@
 //! ```
 //!
 //! With the feature `serde`, a [`BinPacker`] can be saved and loaded.
+#![cfg_attr(not(test), no_std)]
+
+extern crate alloc;
 
 mod display;
+#[cfg(feature = "serde")]
+mod format;
 mod offline;
 mod online;
 mod packer;
+mod packing;
 mod place;
 mod problem;
 mod repair;
-#[cfg(feature = "serde")]
-mod saved;
 
 pub use packer::{BinPacker, BinPackerBuilder};
 pub use place::BinPlace;
 pub use robust_core::{
-    Bound, Clash, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Step, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
+    Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };
 pub use robust_geometry::Rotation;
 
 /// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::{offline::BinOffline, online::BinOnline, problem::BinProblem};
+    pub use crate::{offline::BinOffline, online::BinOnline, packing::BinProblem};
 }

@@ -1,6 +1,6 @@
 //! The offline algorithm: the ladder of `offline-approx`.
 
-use crate::problem::BinProblem;
+use crate::packing::BinProblem;
 use robust_core::{Bound, Offline, Plan, Slot};
 use robust_geometry::BoxPlace;
 
@@ -15,6 +15,6 @@ impl Offline<BinProblem> for BinOffline {
     }
 
     fn pack(&self, problem: &BinProblem, slots: &[Slot]) -> Option<(u64, Plan<BoxPlace>)> {
-        problem.ladder.pack(&problem.floor.boxes, slots, u64::MAX)
+        problem.ladder.pack(&problem.packing.boxes, slots, u64::MAX)
     }
 }

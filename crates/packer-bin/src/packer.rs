@@ -2,11 +2,11 @@
 
 use crate::offline::BinOffline;
 use crate::online::BinOnline;
-use crate::problem::BinProblem;
+use crate::packing::BinProblem;
 use crate::{BinPlace, Error, Guarantee, ItemId, MoveLimit, Rotation, Scalar, Stats, Update};
+use core::marker::PhantomData;
 use robust_core::{Packer, Settings};
 use robust_geometry::Shape;
-use std::marker::PhantomData;
 
 /// Packs boxes of 1 to 8 dimensions into as few equal bins as it can.
 #[derive(Clone, Debug)]
@@ -42,8 +42,17 @@ impl<T: Scalar> BinPacker<T> {
 
     robust_geometry::box_methods!(BinPlace<T>);
     robust_core::packer_methods!(BinPlace<T>);
-    robust_core::drain_methods!(BinPlace<T>);
+    robust_core::bin_methods!(BinPlace<T>);
+
+    /// The free space of a bin, in disjoint pieces. Each is given as the place of the largest box
+    /// that it could hold. A larger box may still fit across several pieces.
+    pub fn free_room(&self, bin: u32) -> impl Iterator<Item = BinPlace<T>> {
+        let pieces = self.engine.problem().packing.free_places(bin, u64::MAX);
+        pieces.map(|place| (&place).into())
+    }
 }
+
+robust_core::packer_traits!(BinPacker, BinPlace<T>, with bins);
 
 impl<T: Scalar> BinPackerBuilder<T> {
     robust_core::policy_options!();

@@ -1,8 +1,10 @@
-//! Repairs: emptying the lightest bins.
+//! Repairs, which empty the lightest bins, and making room at the limit.
 
-use crate::problem::BinProblem;
-use robust_core::{Allowance, Repair, Slot, Volume};
-use robust_geometry::BoxPlace;
+use crate::packing::{BinProblem, open_if};
+use alloc::{vec, vec::Vec};
+use robust_core::internal::Zone;
+use robust_core::{Allowance, Plan, Repair, Slot, Volume};
+use robust_geometry::{BoxPlace, Rehearsal};
 
 /// How many bins each level empties. Their boxes go, largest first, into the holes of the other
 /// bins and into fresh bins, of which there is one fewer. More bins cost more, but sort better.
@@ -11,6 +13,8 @@ const WIDTHS: [usize; 9] = [1, 2, 3, 4, 6, 8, 12, 16, 24];
 const BINS_REARRANGED: usize = 4;
 /// That takes time quadratic in the boxes, so it is only tried up to this many.
 const MOST_BOXES_REARRANGED: usize = 4096;
+/// For an arrival or a drain at the limit, room is made in this many of the lightest bins.
+const BINS_AT_LIMIT: usize = 8;
 
 impl BinProblem {
     pub(crate) fn empty_lightest(
@@ -18,9 +22,9 @@ impl BinProblem {
         level: u32,
         allowance: &mut Allowance,
     ) -> Repair<BoxPlace> {
-        self.survey();
+        self.catch_up();
         // The second attempt makes room by moving other boxes aside, where that suits.
-        let rearranges = self.floor.boxes.dimension() == 1 || self.ids.spare().next().is_none();
+        let rearranges = self.packing.boxes.dimension() == 1 || !self.packing.bins.has_spare(1);
         let width = match level {
             1 if rearranges => return self.rearrange(allowance),
             0 => Some(&1),
@@ -29,83 +33,114 @@ impl BinProblem {
         let Some(&width) = width else {
             return self.give_up(allowance);
         };
-        let sources = self.sources(width, allowance);
-        if sources.len() < width || self.ids.spare().take(width - 1).count() < width - 1 {
+        let sources = self.packing.bins.sources(width, allowance);
+        if sources.len() < width || !self.packing.bins.has_spare(width - 1) {
             return self.give_up(allowance);
         }
-        let roster = &self.floor.roster;
-        if sources
-            .iter()
-            .map(|&bin| roster.volume(bin))
-            .sum::<Volume>()
-            > allowance.volume()
-        {
+        let table = &self.packing.bins;
+        if sources.iter().map(|&bin| table.volume(bin)).sum::<Volume>() > allowance.volume() {
             return Repair::Unaffordable;
         }
         // Fresh bins raise the cost until the end, so a repair that uses them is never spread out.
-        let count: usize = sources.iter().map(|&bin| roster.items(bin).len()).sum();
+        let count: usize = sources.iter().map(|&bin| table.items(bin).len()).sum();
         if count > allowance.moves() && (width > 1 || !allowance.can_spread()) {
             return self.give_up(allowance);
         }
         let items = self.boxes_of(&sources);
         allowance.spend(count / 8);
-        sources
-            .iter()
-            .for_each(|&bin| self.floor.set_hidden(bin, true));
-        (self.emptying, self.empties_at_once) = (sources, count <= allowance.moves());
         Repair::Evacuate {
             items,
+            zone: Zone::of(sources),
             new_places: width as u32 - 1,
         }
     }
 
     /// Empties the lightest bin into the next lightest, sliding or evicting their boxes.
     fn rearrange(&mut self, allowance: &mut Allowance) -> Repair<BoxPlace> {
-        let bins = self.sources(1 + BINS_REARRANGED, allowance);
+        let bins = self.packing.bins.sources(1 + BINS_REARRANGED, allowance);
         let Some((&source, others)) = bins.split_first() else {
             return Repair::Failed;
         };
-        let (roster, unit) = (&self.floor.roster, self.floor.boxes.unit());
-        let free: Volume = others.iter().map(|&bin| unit - roster.volume(bin)).sum();
-        let boxes: usize = bins.iter().map(|&bin| roster.items(bin).len()).sum();
-        if free < roster.volume(source)
+        let (table, unit) = (&self.packing.bins, self.packing.boxes.unit());
+        let free: Volume = others.iter().map(|&bin| unit - table.volume(bin)).sum();
+        let boxes: usize = bins.iter().map(|&bin| table.items(bin).len()).sum();
+        if free < table.volume(source)
             || boxes > MOST_BOXES_REARRANGED
-            || roster.items(source).len() > allowance.moves()
+            || table.items(source).len() > allowance.moves()
         {
             return Repair::Failed;
         }
-        let sketch = self
-            .floor
-            .sketch(others.iter().map(|&bin| bin..=bin), allowance);
-        sketch
-            .make_room(&self.boxes_of(&[source]), allowance)
-            .map_or(Repair::Failed, Repair::Plan)
+        Rehearsal::new(
+            &self.packing,
+            others.iter().map(|&bin| bin..=bin),
+            allowance,
+        )
+        .make_room(&self.boxes_of(&[source]), allowance)
+        .map_or(Repair::Failed, Repair::Plan)
     }
 
-    fn sources(&mut self, count: usize, allowance: &mut Allowance) -> Vec<u32> {
-        self.floor
-            .roster
-            .sources(count, allowance, |bin| self.ids.takes_items(bin))
+    /// At the limit: a hole for every box, in any bin; or else room made in the lightest few.
+    pub(crate) fn force_in(
+        &self,
+        slots: &[Slot],
+        allowance: &mut Allowance,
+    ) -> Option<Plan<BoxPlace>> {
+        let (packing, boxes, table) = (&self.packing, &self.packing.boxes, &self.packing.bins);
+        let zone = &allowance.zone().bins;
+        let is_open =
+            |bin| !zone.contains(&bin) && slots.iter().any(|&slot| table.allows(slot, bin));
+        let mut in_use = table.by_volume(is_open);
+        let mut empty: Vec<u32> = table
+            .empty()
+            .filter(|&bin| is_open(bin))
+            .take(slots.len())
+            .collect();
+        let mut sorted = slots.to_vec();
+        packing.sort_for_packing(&mut sorted);
+        let holes = match *slots {
+            [slot] => {
+                let (sides, regions) = (boxes.padded_sides(slot), in_use.iter().copied());
+                let hole = packing.find_hole(&sides, boxes.rotation(slot), regions, &|bin| {
+                    open_if(is_open(bin))
+                });
+                hole.map(|place| vec![(slot, place)])
+            }
+            _ => packing.plan_holes(&sorted, &in_use, &empty),
+        };
+        if holes.is_some() {
+            return holes;
+        }
+        in_use.truncate(BINS_AT_LIMIT);
+        empty.truncate(BINS_AT_LIMIT);
+        let free: Volume = in_use
+            .iter()
+            .map(|&bin| boxes.unit() - table.volume(bin))
+            .sum();
+        if empty.is_empty() && free < slots.iter().map(|&slot| boxes.volume(slot)).sum() {
+            return None;
+        }
+        let runs = in_use.into_iter().chain(empty).map(|bin| bin..=bin);
+        Rehearsal::new(packing, runs, allowance).make_room(&sorted, allowance)
     }
 
     fn boxes_of(&self, bins: &[u32]) -> Vec<Slot> {
         let mut slots: Vec<Slot> = bins
             .iter()
-            .flat_map(|&bin| self.floor.roster.items(bin))
+            .flat_map(|&bin| self.packing.bins.items(bin))
             .copied()
             .collect();
-        self.floor.sort_for_packing(&mut slots);
+        self.packing.sort_for_packing(&mut slots);
         slots
     }
 
     /// Sets the lightest bin aside, so that the next round starts from another.
     fn give_up(&mut self, allowance: &mut Allowance) -> Repair<BoxPlace> {
-        let lightest = self.sources(1, allowance);
-        self.floor.roster.wake(usize::from(lightest.is_empty()));
+        let lightest = self.packing.bins.sources(1, allowance);
+        self.packing.bins.wake(usize::from(lightest.is_empty()));
         lightest
             .into_iter()
-            .for_each(|bin| self.floor.roster.rest(bin));
-        self.floor.roster.wake(0);
+            .for_each(|bin| self.packing.bins.rest(bin));
+        self.packing.bins.wake(0);
         Repair::Exhausted
     }
 }

@@ -1,9 +1,9 @@
 //! Packings and places as text.
 
 use crate::{Scalar, StripPacker, StripPlace};
-use robust_core::support::{Counted, Listed};
-use robust_geometry::{Corner, Figure, Picture};
-use std::fmt::{self, Display, Formatter};
+use core::fmt::{self, Display, Formatter};
+use robust_core::internal::{Counted, Listed};
+use robust_geometry::{BoxPlace, Figure, Picture};
 
 /// Draws the strip as a grid of letters, and lists its boxes exactly: for snapshot tests and logs.
 ///
@@ -11,7 +11,7 @@ use std::fmt::{self, Display, Formatter};
 /// down, three dimensions are drawn in layers, and more are only listed.
 impl<T: Scalar> Display for StripPacker<T> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let base = &self.engine.problem().floor.boxes.shape().capacity;
+        let base = &self.engine.problem().packing.boxes.shape().capacity;
         let (items, height) = (Counted(self.len() as u64, "item"), self.stats().cost);
         let picture = Picture {
             sides: &[base, &[height][..]].concat(),
@@ -28,6 +28,6 @@ impl<T: Scalar> Display for StripPacker<T> {
 
 impl<T: Scalar> Display for StripPlace<T> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        Corner::new(self.at(), self.size()).fmt(f)
+        BoxPlace::from(&self.0).fmt(f)
     }
 }

@@ -17,27 +17,32 @@
 //! ```
 //!
 //! With the feature `serde`, a [`StripPacker`] can be saved and loaded.
+#![cfg_attr(not(test), no_std)]
+
+extern crate alloc;
 
 mod display;
+#[cfg(feature = "serde")]
+mod format;
 mod offline;
 mod online;
 mod packer;
+mod packing;
 mod pages;
 mod place;
 mod problem;
 mod repair;
-#[cfg(feature = "serde")]
-mod saved;
 
 pub use packer::{StripPacker, StripPackerBuilder};
 pub use place::StripPlace;
 pub use robust_core::{
-    Bound, Clash, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Step, Suspended, Update,
+    AnyPlace, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit, Scalar, Settings,
+    Stats, Step, Steps, Suspended, Update,
 };
 pub use robust_geometry::Rotation;
 
 /// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::{offline::StripOffline, online::StripOnline, problem::StripProblem};
+    pub use crate::{offline::StripOffline, online::StripOnline, packing::StripProblem};
 }

@@ -1,6 +1,6 @@
 //! The offline algorithm: the ladder of `offline-approx`.
 
-use crate::problem::StripProblem;
+use crate::packing::StripProblem;
 use robust_core::{Bound, Offline, Plan, Slot};
 use robust_geometry::BoxPlace;
 
@@ -15,7 +15,7 @@ impl Offline<StripProblem> for StripOffline {
     }
 
     fn pack(&self, problem: &StripProblem, slots: &[Slot]) -> Option<(u64, Plan<BoxPlace>)> {
-        let boxes = &problem.floor.boxes;
+        let boxes = &problem.packing.boxes;
         problem
             .ladder
             .pack(boxes, slots, problem.roof() - boxes.grid().padding)

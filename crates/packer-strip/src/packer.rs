@@ -2,11 +2,11 @@
 
 use crate::offline::StripOffline;
 use crate::online::StripOnline;
-use crate::problem::StripProblem;
+use crate::packing::StripProblem;
 use crate::{Error, Guarantee, ItemId, MoveLimit, Rotation, Scalar, Stats, StripPlace, Update};
+use core::marker::PhantomData;
 use robust_core::{Packer, Settings};
 use robust_geometry::Shape;
-use std::marker::PhantomData;
 
 /// Packs boxes of 2 to 8 dimensions as low as it can. A box's last side is its height.
 ///
@@ -42,7 +42,18 @@ impl<T: Scalar> StripPacker<T> {
 
     robust_geometry::box_methods!(StripPlace<T>);
     robust_core::packer_methods!(StripPlace<T>);
+
+    /// The free space below the top, in disjoint pieces. Each is given as the place of the largest
+    /// box that it could hold. A larger box may still fit across several pieces.
+    pub fn free_room(&self) -> impl Iterator<Item = StripPlace<T>> {
+        let strip = self.engine.problem();
+        let pieces = (0..strip.pages().up_to(strip.top()))
+            .flat_map(|page| strip.packing.free_places(page, strip.top()));
+        pieces.map(|place| (&place).into())
+    }
 }
+
+robust_core::packer_traits!(StripPacker, StripPlace<T>);
 
 impl<T: Scalar> StripPackerBuilder<T> {
     robust_core::policy_options!();

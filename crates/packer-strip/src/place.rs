@@ -1,17 +1,19 @@
 //! Where a box lies.
 
-use crate::{Rotation, Scalar};
-use robust_geometry::{BoxPlace, BoxSize, Corner};
-use std::fmt;
+use core::fmt;
+use robust_core::{AnyPlace, Scalar};
+use robust_geometry::BoxPlace;
 
 /// A box's offset and size in the strip. The last axis is the height.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct StripPlace<T>(Corner<T>);
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(transparent, bound = "T: Scalar"))]
+pub struct StripPlace<T>(pub(crate) AnyPlace<T>);
 
 impl<T: Scalar> StripPlace<T> {
     /// A place, for adopting a layout.
     pub fn new(at: impl AsRef<[T]>, size: impl AsRef<[T]>) -> Self {
-        StripPlace(Corner::new(at.as_ref(), size.as_ref()))
+        StripPlace(AnyPlace::new(0, at, size))
     }
 
     /// The offset on each axis.
@@ -23,22 +25,25 @@ impl<T: Scalar> StripPlace<T> {
     pub fn size(&self) -> &[T] {
         self.0.size()
     }
-
-    pub(crate) fn item(&self, rotation: Rotation) -> (BoxSize, BoxPlace) {
-        self.0.item(0, rotation)
-    }
 }
 
 #[doc(hidden)]
 impl<T: Scalar> From<&BoxPlace> for StripPlace<T> {
     #[inline]
     fn from(place: &BoxPlace) -> Self {
-        StripPlace(Corner::of(place))
+        StripPlace(place.into())
     }
 }
 
 impl<T: Scalar> fmt::Debug for StripPlace<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?} at {:?}", self.size(), self.at())
+    }
+}
+
+impl<T> From<StripPlace<T>> for AnyPlace<T> {
+    #[inline]
+    fn from(place: StripPlace<T>) -> Self {
+        place.0
     }
 }

@@ -1,8 +1,10 @@
-//! Repairs: bringing the top down.
+//! Repairs, which bring the top down, and making room at the limit.
 
-use crate::problem::StripProblem;
+use crate::packing::StripProblem;
+use alloc::{vec, vec::Vec};
+use robust_core::internal::{Zone, priced_moves};
 use robust_core::{Allowance, Plan, Problem, Repair, Slot, Volume};
-use robust_geometry::{BoxPlace, Cuboid, Space, gaps};
+use robust_geometry::{BoxPlace, Cuboid, NO_CEILING, Regions, Rehearsal, gaps, new_index};
 
 /// The highest boxes first look for holes this share of the excess height below the top, where
 /// they will not have to move again soon.
@@ -11,11 +13,13 @@ const DEEP_SHARE: u64 = 3;
 const PAGES_TRIED: u32 = 2;
 /// Repacking a page must take in at least one part in this many of the volume that it moves.
 const LEAST_INTAKE: Volume = 16;
+/// At the limit, room is made in this many of the lightest pages, and in the highest.
+const PAGES_AT_LIMIT: u32 = 4;
 
 impl StripProblem {
     /// Moves the highest boxes into holes; failing that, makes holes by repacking a light page.
     pub(crate) fn lower_top(&mut self, level: u32, allowance: &mut Allowance) -> Repair<BoxPlace> {
-        let (top, grid) = (self.top(), self.floor.boxes.grid());
+        let (top, grid) = (self.top(), self.packing.boxes.grid());
         let is_highest = |entry: &&(u64, Slot)| entry.0 + grid.padding == top;
         // Most attempts end at these checks, so nothing is collected for them.
         let highest = || {
@@ -38,17 +42,53 @@ impl StripProblem {
                 return self.fill_lightest_page(count, allowance);
             }
             _ => {
-                self.floor.roster.wake(1);
+                self.packing.bins.wake(1);
                 return Repair::Exhausted;
             }
         };
         let mut highest: Vec<Slot> = highest().collect();
-        self.floor.sort_for_packing(&mut highest);
-        self.lowering_to = Some(top - depth.clamp(1, top));
+        self.packing.sort_for_packing(&mut highest);
+        self.index_pages_to(top);
         Repair::Evacuate {
             items: highest,
+            zone: Zone {
+                bins: Vec::new(),
+                above: Some(top - depth.clamp(1, top)),
+            },
             new_places: 0,
         }
+    }
+
+    /// At the limit: a hole in any page, or a place near the top; or else room made in a few pages.
+    pub(crate) fn force_in(
+        &self,
+        slots: &[Slot],
+        allowance: &mut Allowance,
+    ) -> Option<Plan<BoxPlace>> {
+        let boxes = &self.packing.boxes;
+        if let [slot] = *slots {
+            let (sides, rotation) = (boxes.padded_sides(slot), boxes.rotation(slot));
+            let hole = self.find_hole(&sides, rotation, self.top());
+            if let Some(place) = hole.or_else(|| self.find_near_top(&sides, rotation)) {
+                return Some(vec![(slot, place)]);
+            }
+        }
+        let pages = self.pages();
+        let last = pages.up_to(self.roof().min(self.top().saturating_add(pages.height))) - 1;
+        let summit = if last < 2 * PAGES_AT_LIMIT {
+            0
+        } else {
+            last - 2
+        };
+        let mut lightest: Vec<u32> = (0..summit).collect();
+        lightest.sort_by_key(|&page| self.packing.bins.volume(page));
+        // A box that reaches across an edge is fixed on both sides of it, so regions stay apart.
+        let runs = lightest
+            .into_iter()
+            .take(PAGES_AT_LIMIT as usize)
+            .map(|page| page..=page);
+        Rehearsal::new(&self.packing, runs.chain([summit..=last]), allowance)
+            .make_room(slots, allowance)
     }
 
     fn volume_of(&self, slots: &[Slot]) -> Volume {
@@ -65,7 +105,7 @@ impl StripProblem {
         let below_top = zone
             .clone()
             .between(zone.bottom().min(self.top() - 1), self.top() - 1);
-        let (boxes, mut plan) = (&self.floor.boxes, Plan::new());
+        let (boxes, mut plan) = (&self.packing.boxes, Plan::new());
         for &slot in highest {
             allowance.spend(others.len());
             let own = boxes.footprint(slot);
@@ -91,11 +131,12 @@ impl StripProblem {
         at_least: usize,
         allowance: &mut Allowance,
     ) -> Repair<BoxPlace> {
-        let below_top = self.pages_to(self.top()).saturating_sub(1);
-        let Some(page) = self.floor.roster.lightest().find(|&page| page < below_top) else {
+        let below_top = self.pages().up_to(self.top()).saturating_sub(1);
+        self.packing.bins.refresh_order();
+        let Some(page) = self.packing.bins.lightest().find(|&page| page < below_top) else {
             return Repair::Failed;
         };
-        let (region, boxes) = (self.floor.region(page), &self.floor.boxes);
+        let (region, boxes) = (self.packing.bounds(page), &self.packing.boxes);
         // Each box of the page may have to be parked, and the newcomers take at most the rest.
         let capacity = self.unit().saturating_mul(
             region
@@ -103,18 +144,18 @@ impl StripProblem {
                 .saturating_sub(boxes.grid().padding)
                 .into(),
         );
-        if capacity.saturating_add(self.floor.roster.volume(page)) / 2 > allowance.volume()
-            || self.floor.roster.volume(page) > allowance.volume() / 2
+        if capacity.saturating_add(self.packing.bins.volume(page)) / 2 > allowance.volume()
+            || self.packing.bins.volume(page) > allowance.volume() / 2
         {
             return Repair::Unaffordable;
         }
-        let plan = (self.floor.roster.items(page).len() <= allowance.moves())
+        let plan = (self.packing.bins.items(page).len() <= allowance.moves())
             .then(|| self.refill(page, &region, at_least, allowance));
         match plan.flatten().and_then(|targets| self.route(targets)) {
-            Some(plan) if allowance.covers(self, &plan) => Repair::Plan(plan),
+            Some(plan) if allowance.covers(priced_moves(self, &plan)) => Repair::Plan(plan),
             Some(_) if allowance.moves() == usize::MAX => Repair::Unaffordable,
             _ => {
-                self.floor.roster.rest(page);
+                self.packing.bins.rest(page);
                 Repair::Failed
             }
         }
@@ -127,38 +168,36 @@ impl StripProblem {
         at_least: usize,
         allowance: &mut Allowance,
     ) -> Option<Plan<BoxPlace>> {
-        let boxes = &self.floor.boxes;
-        let shifted = |cuboid: Cuboid, by: fn(u64, u64) -> u64| {
-            let (bottom, top) = (
-                by(cuboid.bottom(), region.bottom()),
-                by(cuboid.top(), region.bottom()),
-            );
-            cuboid.between(bottom, top)
-        };
+        let boxes = &self.packing.boxes;
+        let pages = self.pages();
         let can_move = |(footprint, slot): &(Cuboid, Slot)| {
             region.contains(footprint) && !allowance.is_pinned(*slot)
         };
-        let (movable, fixed): (Vec<_>, Vec<_>) =
-            self.floor.occupants(page).into_iter().partition(can_move);
+        let (movable, fixed): (Vec<_>, Vec<_>) = self
+            .packing
+            .occupants(page..=page)
+            .into_iter()
+            .partition(can_move);
         let fixed: Vec<Cuboid> = fixed.into_iter().map(|(footprint, _)| footprint).collect();
-        let mut space = Space::new(&region.sides(), boxes.grid(), false);
-        gaps(region.clone(), &fixed)
-            .for_each(|gap| space.release(0, &shifted(gap, u64::saturating_sub)));
+        let mut space = new_index(&region.sides(), boxes.grid(), false);
+        gaps(region.clone(), &fixed).for_each(|gap| space.release(0, &pages.local(page, gap)));
         let mut place = |slot: Slot| {
-            let (_, spot) = space.take(&boxes.padded_sides(slot), boxes.rotation(slot), None)?;
-            Some((slot, boxes.place_of(0, &shifted(spot, u64::saturating_add))))
+            let (_, spot) = space.take(&boxes.padded_sides(slot), boxes.rotation(slot), &|_| {
+                NO_CEILING
+            })?;
+            Some((slot, boxes.place_of(0, &pages.global(page, spot))))
         };
 
         // The highest boxes go in with the page's own, since they must; the next follow while they fit.
         let above = self.tops.iter().rev().map(|&(_, slot)| slot);
         let mut above = above.take_while(|&slot| {
-            self.floor.roster.bin_of(slot) > Some(page) && !allowance.is_pinned(slot)
+            self.packing.bins.bin_of(slot) > Some(page) && !allowance.is_pinned(slot)
         });
         let mut slots: Vec<Slot> = above.by_ref().take(at_least).collect();
         let mut intake = self.volume_of(&slots);
         (slots.len() == at_least).then_some(())?;
         slots.extend(movable.iter().map(|&(_, slot)| slot));
-        self.floor.sort_for_packing(&mut slots);
+        self.packing.sort_for_packing(&mut slots);
         let targets: Option<Plan<BoxPlace>> = slots.iter().map(|&slot| place(slot)).collect();
         let mut spare = allowance
             .volume()

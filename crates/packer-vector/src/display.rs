@@ -1,8 +1,9 @@
 //! Packings and places as text.
 
 use crate::{Scalar, VectorPacker, VectorPlace};
-use robust_core::support::{Counted, Listed};
-use std::fmt::{self, Display, Formatter};
+use alloc::vec::Vec;
+use core::fmt::{self, Display, Formatter};
+use robust_core::internal::{Counted, Listed};
 
 const BAR_WIDTH: usize = 32;
 

@@ -4,7 +4,8 @@
 //! total room are searched upwards, which is best fit; most full bins are never looked at, because
 //! their tightest resource rules them out.
 
-use robust_core::support::{grown, log_class, set_bits};
+use alloc::vec::Vec;
+use robust_core::internal::{grown, log_class, set_bits};
 use smallvec::SmallVec;
 
 /// A whole resource in the rounded units that bins are filed by. It fits 15 bits.

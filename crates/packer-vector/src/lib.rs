@@ -20,28 +20,33 @@
 //!
 //! An item's volume is the mean of its shares of the resources. With the feature `serde`, a
 //! [`VectorPacker`] can be saved and loaded.
+#![cfg_attr(not(test), no_std)]
+
+extern crate alloc;
 
 mod display;
+#[cfg(feature = "serde")]
+mod format;
 mod index;
 mod offline;
 mod online;
 mod packer;
+mod packing;
+mod parking;
 mod place;
 mod problem;
 mod repair;
-#[cfg(feature = "serde")]
-mod saved;
 mod vectors;
-mod yard;
 
 pub use packer::{VectorPacker, VectorPackerBuilder};
 pub use place::VectorPlace;
 pub use robust_core::{
-    Bound, Clash, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Step, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
+    Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };
 
 /// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::{offline::VectorOffline, online::VectorOnline, problem::VectorProblem};
+    pub use crate::{offline::VectorOffline, online::VectorOnline, packing::VectorProblem};
 }

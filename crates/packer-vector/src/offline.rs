@@ -1,7 +1,7 @@
 //! The offline algorithm: the ladder of `offline-approx`.
 
-use crate::VectorPlace;
-use crate::problem::VectorProblem;
+use crate::packing::VectorProblem;
+use crate::place::VectorPlace;
 use offline_approx::{Instance, repack};
 use robust_core::{Bound, Offline, Plan, Slot};
 

@@ -1,8 +1,9 @@
 //! The flexible online algorithm: first fit over the bins that it opened itself (§6, Theorem 32).
 
-use crate::VectorPlace;
-use crate::problem::VectorProblem;
+use crate::packing::VectorProblem;
+use crate::place::VectorPlace;
 use crate::vectors::{fits, subtract};
+use alloc::{vec, vec::Vec};
 use robust_core::{Bound, FlexibleOnline, Slot};
 
 /// A search that has visited this many nodes skips to the last bin. The proof only needs a new bin
@@ -114,7 +115,7 @@ impl FlexibleOnline<VectorProblem> for VectorOnline {
                 .or_else(|| fits(size, &room_of(self, last)).then_some(last))
         });
         let index = found.or_else(|| {
-            self.push(problem.ids.claim()?, capacity, capacity);
+            self.push(problem.bins.claim(slot)?, capacity, capacity);
             Some(self.bins.len() - 1)
         })?;
         let mut room = room_of(self, index);

@@ -2,11 +2,12 @@
 
 use crate::offline::VectorOffline;
 use crate::online::VectorOnline;
-use crate::problem::VectorProblem;
+use crate::packing::VectorProblem;
 use crate::vectors::Amounts;
 use crate::{Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Update, VectorPlace};
+use alloc::vec::Vec;
+use core::marker::PhantomData;
 use robust_core::{Packer, Settings};
-use std::marker::PhantomData;
 
 /// Packs vectors of 1 to 4096 resources into as few equal bins as it can.
 #[derive(Clone, Debug)]
@@ -56,6 +57,45 @@ impl<T: Scalar> VectorPacker<T> {
         self.engine.insert(widened(size.as_ref()))
     }
 
+    /// Gives a live item other demands. It keeps its id, and stays in its bin if there is room.
+    /// Otherwise it moves as an arrival would be placed, by a step that uses no credit.
+    ///
+    /// The old item counts as departed, and the new one as arrived, so other items may move too.
+    ///
+    /// # Errors
+    /// Those of [`insert`](Self::insert); [`Error::StaleId`]; and if the item would have to move,
+    /// [`Error::Pinned`] or [`Error::MoveCap`]. Nothing has changed then.
+    pub fn resize(
+        &mut self,
+        id: ItemId,
+        size: impl AsRef<[T]>,
+    ) -> Result<Update<VectorPlace>, Error> {
+        self.engine.resize(id, widened(size.as_ref()))
+    }
+
+    /// Whether an item of this size fits a bin that is in use, with nothing moved. A size that
+    /// [`insert`](Self::insert) refuses fits none.
+    ///
+    /// This looks at every bin if need be. An arrival looks at a bounded number, and under Listing 1
+    /// reuses no room at all, so it may open a bin all the same.
+    pub fn fits(&self, size: impl AsRef<[T]>) -> bool {
+        self.engine.problem().has_hole(&widened(size.as_ref()))
+    }
+
+    /// What the items of a bin take of each resource.
+    pub fn used(&self, bin: u32) -> Vec<T> {
+        self.capacity()
+            .into_iter()
+            .zip(self.free_room(bin))
+            .map(|(all, free)| all - free)
+            .collect()
+    }
+
+    /// What they leave of each resource.
+    pub fn free_room(&self, bin: u32) -> Vec<T> {
+        narrowed(&self.engine.problem().room_beside_items(bin))
+    }
+
     /// Takes over an existing layout, and returns the ids of its items in order. Nothing moves, and
     /// the items earn no credit until they leave.
     ///
@@ -85,8 +125,10 @@ impl<T: Scalar> VectorPacker<T> {
     }
 
     robust_core::packer_methods!(VectorPlace);
-    robust_core::drain_methods!(VectorPlace);
+    robust_core::bin_methods!(VectorPlace);
 }
+
+robust_core::packer_traits!(VectorPacker, VectorPlace, with bins);
 
 impl<T: Scalar> VectorPackerBuilder<T> {
     robust_core::policy_options!();

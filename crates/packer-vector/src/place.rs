@@ -1,6 +1,7 @@
 //! Where an item lies.
 
-use robust_core::support::Placed;
+use robust_core::internal::Placed;
+use robust_core::{AnyPlace, Scalar};
 
 /// The bin that holds an item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +21,13 @@ impl VectorPlace {
     /// lowest first, so they can index an array. Listing 1 keeps the bins of a phase until it ends.
     pub fn bin(&self) -> u32 {
         self.bin
+    }
+}
+
+impl<T: Scalar> From<VectorPlace> for AnyPlace<T> {
+    #[inline]
+    fn from(place: VectorPlace) -> Self {
+        AnyPlace::narrowed(place.bin, &[], &[])
     }
 }
 

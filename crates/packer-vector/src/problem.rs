@@ -1,148 +1,11 @@
 //! The packing of vectors in bins, as the policies see it.
 
-use crate::VectorPlace;
-use crate::index::Index;
-use crate::vectors::{Amounts, Vectors, add, fits, subtract};
-use offline_approx::{Instance, repack_bound};
-use robust_core::support::{BinIds, Drainable, Inspect, Roster, align_bins, require};
-use robust_core::{Allowance, Bound, Clash, Error, Plan, Problem, Repair, Slot, Step, Volume};
-use rustc_hash::FxHashMap;
-
-/// What the live items need of one resource.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Demand {
-    pub(crate) total: u128,
-    /// The number of items that need more than half a bin of it.
-    large: u64,
-}
-
-/// Vectors in bins.
-#[derive(Clone, Debug)]
-pub struct VectorProblem {
-    pub(crate) vectors: Vectors,
-    pub(crate) roster: Roster,
-    pub(crate) ids: BinIds,
-    /// The bins that are in use and take items.
-    pub(crate) index: Index,
-    /// For each bin, what its items and reserved places leave of each resource.
-    rooms: Vec<u64>,
-    pub(crate) demands: Vec<Demand>,
-    /// The bin that an evacuation is emptying.
-    pub(crate) emptying: Option<u32>,
-    pub(crate) offline_bound: Bound,
-}
-
-impl Demand {
-    #[inline]
-    fn count(&mut self, amount: u64, capacity: u64) {
-        self.total += u128::from(amount);
-        self.large += u64::from(amount > capacity / 2);
-    }
-}
-
-impl VectorProblem {
-    /// No items yet.
-    pub fn new(capacity: &[u64], max_bins: Option<u32>) -> Result<Self, Error> {
-        let offline_bound = repack_bound(&Instance::vector(capacity)?, false, 0);
-        Ok(VectorProblem {
-            vectors: Vectors::new(capacity),
-            roster: Roster::default(),
-            ids: BinIds::new(max_bins)?,
-            index: Index::new(capacity),
-            rooms: Vec::new(),
-            demands: vec![Demand::default(); capacity.len()],
-            emptying: None,
-            offline_bound,
-        })
-    }
-
-    #[inline]
-    pub(crate) fn room(&self, bin: u32) -> &[u64] {
-        let (start, capacity) = (
-            bin as usize * self.vectors.dimension(),
-            self.vectors.capacity(),
-        );
-        self.rooms
-            .get(start..start + capacity.len())
-            .unwrap_or(capacity)
-    }
-
-    /// The room that the bin has once an unfinished evacuation gives up its places.
-    pub(crate) fn room_beside_items(&self, bin: u32) -> Amounts {
-        if !self.roster.is_held(bin) {
-            return Amounts::from_slice(self.room(bin));
-        }
-        let mut room = Amounts::from_slice(self.vectors.capacity());
-        for &slot in self.roster.items(bin) {
-            subtract(&mut room, self.vectors.size(slot));
-        }
-        room
-    }
-
-    #[inline]
-    pub(crate) fn takes_items(&self, bin: u32) -> bool {
-        self.roster.is_in_use(bin) && self.ids.takes_items(bin) && self.emptying != Some(bin)
-    }
-
-    /// Files the bin anew, or closes it.
-    #[inline]
-    pub(crate) fn refile(&mut self, bin: u32) {
-        self.index.remove(bin);
-        if self.takes_items(bin) {
-            let dimension = self.vectors.dimension();
-            self.index
-                .insert(bin, &self.rooms[bin as usize * dimension..][..dimension]);
-        } else if !self.roster.is_in_use(bin) {
-            self.ids.close(bin);
-        }
-    }
-
-    #[inline]
-    pub(crate) fn reserve(&mut self, slot: Slot, bin: u32) -> VectorPlace {
-        let start = bin as usize * self.vectors.dimension();
-        if !self.roster.is_in_use(bin) {
-            self.ids.open(bin);
-            while self.rooms.len() <= start {
-                self.rooms.extend_from_slice(self.vectors.capacity());
-            }
-        }
-        subtract(&mut self.rooms[start..], self.vectors.size(slot));
-        self.roster.hold(bin);
-        self.refile(bin);
-        VectorPlace { bin }
-    }
-
-    #[inline]
-    fn give_back(&mut self, slot: Slot, bin: u32) {
-        add(
-            &mut self.rooms[bin as usize * self.vectors.dimension()..],
-            self.vectors.size(slot),
-        );
-        self.refile(bin);
-    }
-
-    /// The room of each bin of a layout, or the first item that overloads one.
-    fn rooms_of(&self, layout: &Plan<VectorPlace>) -> Result<FxHashMap<u32, Amounts>, Error> {
-        let mut rooms = FxHashMap::default();
-        for (index, &(slot, VectorPlace { bin })) in layout.iter().enumerate() {
-            let (room, size) = (
-                rooms
-                    .entry(bin)
-                    .or_insert_with(|| Amounts::from_slice(self.vectors.capacity())),
-                self.vectors.size(slot),
-            );
-            if let Some(axis) = size
-                .iter()
-                .zip(room.iter())
-                .position(|(size, room)| size > room)
-            {
-                return Err(Clash::Overloads { bin, axis }.at(index));
-            }
-            subtract(room, size);
-        }
-        Ok(rooms)
-    }
-}
+use crate::packing::{Demand, VectorProblem};
+use crate::place::VectorPlace;
+use crate::vectors::{Amounts, add, fits};
+use alloc::vec;
+use robust_core::internal::{Bins, HasBins, Hooks, Inspect, Limit, Resized, align_bins, require};
+use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
 
 impl Problem for VectorProblem {
     type Size = smallvec::SmallVec<[u64; 4]>;
@@ -165,7 +28,7 @@ impl Problem for VectorProblem {
 
     #[inline]
     fn place(&self, slot: Slot) -> Option<VectorPlace> {
-        self.roster.bin_of(slot).map(VectorPlace::new)
+        self.bins.bin_of(slot).map(VectorPlace::new)
     }
 
     fn put(&mut self, slot: Slot, place: &VectorPlace) {
@@ -174,7 +37,7 @@ impl Problem for VectorProblem {
     }
 
     fn lift(&mut self, slot: Slot) {
-        let Some(bin) = self.roster.remove(slot, self.volume(slot)) else {
+        let Some(bin) = self.bins.remove(slot, self.volume(slot)) else {
             return;
         };
         for ((demand, &amount), capacity) in self
@@ -191,7 +54,7 @@ impl Problem for VectorProblem {
 
     #[inline]
     fn cost(&self) -> u64 {
-        self.roster.occupied()
+        self.bins.cost()
     }
 
     #[inline]
@@ -209,11 +72,11 @@ impl Problem for VectorProblem {
     }
 
     fn route(&self, targets: Plan<VectorPlace>) -> Option<Plan<VectorPlace>> {
-        crate::yard::route(self, &targets)
+        crate::parking::route(self, &targets)
     }
 
     fn peak(&self, steps: &[Step<VectorPlace>]) -> u64 {
-        self.roster.peak(
+        self.bins.peak(
             steps
                 .iter()
                 .map(|step| (step.from.map(|from| from.bin), step.to.bin)),
@@ -221,32 +84,24 @@ impl Problem for VectorProblem {
     }
 
     fn align(&self, targets: &mut Plan<VectorPlace>) -> bool {
-        let reusable = |bin| !self.ids.drained().contains(&bin);
-        align_bins(
-            self,
-            targets,
-            |slot| self.vectors.size(slot),
-            reusable,
-            self.ids.spare(),
-        )
+        align_bins(self, &self.bins, targets, |slot| self.vectors.size(slot))
     }
 
-    fn reserve_hole(&mut self, slot: Slot, _allowance: &mut Allowance) -> Option<VectorPlace> {
-        let size = self.vectors.size(slot);
-        let bin = self
-            .index
-            .best_fit(size, |bin| fits(size, self.room(bin)))?;
+    fn reserve_hole(&mut self, slot: Slot, allowance: &mut Allowance) -> Option<VectorPlace> {
+        let zone = &allowance.zone().bins;
+        let accepts = |bin| self.admits(slot, bin, self.room(bin)) && !zone.contains(&bin);
+        let bin = self.index.best_fit(self.vectors.size(slot), accepts)?;
         Some(self.reserve(slot, bin))
     }
 
     fn reserve_new(&mut self, slot: Slot, _allowance: &mut Allowance) -> Option<VectorPlace> {
-        let bin = self.ids.spare().next()?;
+        let bin = self.bins.spare_for(slot)?;
         Some(self.reserve(slot, bin))
     }
 
     fn settle(&mut self, slot: Slot, place: &VectorPlace) {
-        self.roster.add(slot, place.bin, self.volume(slot));
-        self.roster.unhold(place.bin);
+        self.bins.add(slot, place.bin, self.volume(slot));
+        self.bins.unhold(place.bin);
         let amounts = self.vectors.size(slot).iter().zip(self.vectors.capacity());
         self.demands
             .iter_mut()
@@ -255,7 +110,7 @@ impl Problem for VectorProblem {
     }
 
     fn cancel(&mut self, slot: Slot, place: &VectorPlace) {
-        self.roster.unhold(place.bin);
+        self.bins.unhold(place.bin);
         self.give_back(slot, place.bin);
     }
 
@@ -264,51 +119,63 @@ impl Problem for VectorProblem {
     }
 
     fn fence(&mut self, _online: bool) {
-        self.ids
-            .take_claims()
+        self.bins
+            .release_claims()
             .into_iter()
             .for_each(|bin| self.refile(bin));
     }
 
-    fn end_evacuation(&mut self) {
-        if let Some(bin) = self.emptying.take() {
-            self.roster.rest(bin);
-            self.refile(bin);
-        }
-    }
-
-    fn limit(&self) -> Option<u64> {
-        self.ids.limit().map(u64::from)
-    }
-
-    fn is_limited(&self) -> bool {
-        self.ids.limit().is_some()
+    #[inline]
+    fn hooks(&self) -> Option<&dyn Hooks<VectorPlace>> {
+        Some(self)
     }
 
     #[inline]
-    fn refusal_leaves_traces(&self, _slot: Slot, is_evacuating: bool) -> bool {
-        is_evacuating && self.ids.is_exhausted()
+    fn hooks_mut(&mut self) -> Option<&mut dyn Hooks<VectorPlace>> {
+        Some(self)
+    }
+}
+
+impl Hooks<VectorPlace> for VectorProblem {
+    #[inline]
+    fn limit(&self) -> Limit {
+        self.bins.limit()
     }
 
-    fn must_leave(&self, slot: Slot) -> bool {
-        self.roster
-            .bin_of(slot)
-            .is_some_and(|bin| self.ids.drained().contains(&bin))
+    #[inline]
+    fn can_grow(&self, slots: &[Slot]) -> bool {
+        self.bins.has_spare(slots.len())
     }
 
     fn make_room(&self, slots: &[Slot], allowance: &mut Allowance) -> Option<Plan<VectorPlace>> {
         self.force_in(slots, allowance)
     }
+
+    fn resized(&self, slot: Slot, stand_in: Slot) -> Option<Resized<VectorPlace>> {
+        let (bin, own) = (self.bins.bin_of(slot)?, self.vectors.size(slot));
+        let mut room = self.room_beside_items(bin);
+        add(&mut room, own);
+        let can_stay = fits(self.vectors.size(stand_in), own)
+            || self.bins.offers_holes(bin) && self.admits(stand_in, bin, &room);
+        can_stay.then_some(Resized::InPlace(VectorPlace { bin }))
+    }
+
+    fn must_leave(&self, slot: Slot) -> bool {
+        self.bins.must_leave(slot)
+    }
+
+    fn put_one(&mut self, slot: Slot, place: &VectorPlace) {
+        self.put(slot, place);
+    }
 }
 
-impl Drainable for VectorProblem {
-    fn residents(&self, bin: u32) -> Result<Vec<Slot>, Error> {
-        self.ids.check(bin, 0)?;
-        Ok(self.roster.items(bin).to_vec())
+impl HasBins for VectorProblem {
+    fn bins(&self) -> &Bins {
+        &self.bins
     }
 
     fn set_drained(&mut self, bin: u32, drained: bool) {
-        if self.ids.set_drained(bin, drained) {
+        if self.bins.set_drained(bin, drained) {
             self.refile(bin);
         }
     }
@@ -316,28 +183,28 @@ impl Drainable for VectorProblem {
 
 impl Inspect for VectorProblem {
     fn check_layout(&self, layout: &Plan<VectorPlace>) -> Result<(), Error> {
-        self.ids
-            .check_layout(layout.iter().map(|(_, place)| place.bin))?;
+        self.bins
+            .check_layout(layout.iter().map(|&(slot, place)| (slot, place.bin)))?;
         self.rooms_of(layout).map(drop)
     }
 
     fn audit(&self, layout: &Plan<VectorPlace>) -> Result<(), Error> {
-        self.roster.audit(
+        self.bins.audit(
             layout
                 .iter()
                 .map(|&(slot, place)| (slot, place.bin, self.volume(slot))),
         )?;
-        self.ids.audit(|bin| self.roster.is_in_use(bin))?;
+
         let agrees = |(&bin, room): (&u32, &Amounts)| {
-            self.room(bin) == &room[..] || self.roster.is_held(bin) && fits(self.room(bin), room)
+            self.room(bin) == &room[..] || self.bins.is_held(bin) && fits(self.room(bin), room)
         };
         require(
             self.rooms_of(layout)?.iter().all(agrees),
             "a bin's room is not what its items leave",
         )?;
-        let is_filed = |bin| self.index.contains(bin) == self.takes_items(bin);
+        let is_filed = |bin| self.index.contains(bin) == self.bins.offers_holes(bin);
         require(
-            (0..self.roster.bin_count()).all(is_filed),
+            (0..self.bins.id_range()).all(is_filed),
             "the index does not hold the open bins",
         )?;
         let mut demands = vec![Demand::default(); self.demands.len()];

@@ -1,11 +1,13 @@
 //! Repairs: emptying a light bin into the others, ejecting smaller items where one does not fit.
 
-use crate::VectorPlace;
-use crate::problem::VectorProblem;
+use crate::packing::VectorProblem;
+use crate::place::VectorPlace;
 use crate::vectors::{Amounts, add, fits, subtract};
+use alloc::collections::BinaryHeap;
+use alloc::{vec, vec::Vec};
+use robust_core::internal::{HashMap, HashSet, Zone, priced_moves};
 use robust_core::{Allowance, Plan, Problem, Repair, Slot};
 use smallvec::SmallVec;
-use std::collections::BinaryHeap;
 
 /// The bins tried in one round.
 const BINS_PER_ROUND: u32 = 3;
@@ -25,25 +27,27 @@ const MOST_EJECTED: usize = 16;
 /// A rehearsal of moves that leaves the packing untouched.
 struct Shuffle<'a> {
     problem: &'a VectorProblem,
-    /// The bin being emptied, which takes nothing.
-    source: Option<u32>,
+    /// The bins being emptied, which take nothing.
+    sources: Vec<u32>,
     /// What one unit of each resource counts for: more, the scarcer it is.
     prices: SmallVec<[f32; 4]>,
     /// The bins whose room has changed.
-    touched: rustc_hash::FxHashMap<u32, Amounts>,
+    touched: HashMap<u32, Amounts>,
     /// Of those, the ones that may have more room than the index knows.
     relieved: Vec<u32>,
+    /// Bins to try when the index finds none.
+    unfiled: Vec<u32>,
     /// The items without a bin, hardest first.
     homeless: BinaryHeap<(u32, Slot)>,
     /// Every item that has been taken out. None is ejected twice, so the search ends.
-    taken_out: rustc_hash::FxHashSet<Slot>,
+    taken_out: HashSet<Slot>,
     targets: Plan<VectorPlace>,
 }
 
 type Ejected = SmallVec<[Slot; 4]>;
 
 impl<'a> Shuffle<'a> {
-    fn new(problem: &'a VectorProblem, source: Option<u32>, slots: &[Slot]) -> Self {
+    fn new(problem: &'a VectorProblem, sources: Vec<u32>, slots: &[Slot]) -> Self {
         let capacity = problem.vectors.capacity();
         let bins_needed = |axis: usize| problem.demands[axis].total as f32 / capacity[axis] as f32;
         let most = (0..capacity.len())
@@ -54,10 +58,11 @@ impl<'a> Shuffle<'a> {
         };
         let mut shuffle = Shuffle {
             problem,
-            source,
+            sources,
             prices: (0..capacity.len()).map(price).collect(),
             touched: Default::default(),
             relieved: Vec::new(),
+            unfiled: Vec::new(),
             homeless: BinaryHeap::new(),
             taken_out: Default::default(),
             targets: Plan::new(),
@@ -97,20 +102,30 @@ impl<'a> Shuffle<'a> {
             .or_insert_with(|| Amounts::from_slice(self.problem.room(bin)))
     }
 
+    fn may_enter(&self, slot: Slot, bin: u32) -> bool {
+        !self.sources.contains(&bin) && self.problem.bins.allows(slot, bin)
+    }
+
+    fn accepts(&self, slot: Slot, bin: u32) -> bool {
+        self.problem.admits(slot, bin, self.room(bin)) && !self.sources.contains(&bin)
+    }
+
     fn hole(&self, slot: Slot) -> Option<u32> {
-        let size = self.problem.vectors.size(slot);
-        let accepts = |bin: u32| Some(bin) != self.source && fits(size, self.room(bin));
-        self.relieved
-            .iter()
-            .copied()
-            .find(|&bin| accepts(bin))
-            .or_else(|| self.problem.index.best_fit(size, accepts))
+        let accepts = |bin: u32| self.accepts(slot, bin);
+        let among = |bins: &[u32]| bins.iter().copied().find(|&bin| accepts(bin));
+        among(&self.relieved)
+            .or_else(|| {
+                self.problem
+                    .index
+                    .best_fit(self.problem.vectors.size(slot), accepts)
+            })
+            .or_else(|| among(&self.unfiled))
     }
 
     fn assign(&mut self, slot: Slot, bin: u32) {
         let size = self.problem.vectors.size(slot);
         subtract(self.room_mut(bin), size);
-        if self.problem.roster.bin_of(slot) != Some(bin) {
+        if self.problem.bins.bin_of(slot) != Some(bin) {
             self.targets.push((slot, VectorPlace::new(bin)));
         }
     }
@@ -135,7 +150,7 @@ impl<'a> Shuffle<'a> {
         while ejected.len() < MOST_EJECTED && hardness < to_beat {
             // Either one more item ends the lack, or the one that covers most for its hardness goes.
             let (mut last, mut next) = (None::<(u32, Slot)>, None::<(u32, Slot)>);
-            for &other in self.problem.roster.items(bin) {
+            for &other in self.problem.bins.items(bin) {
                 let (size, own) = (vectors.size(other), self.hardness(other));
                 if hardness + own >= to_beat
                     || ejected.contains(&other)
@@ -197,10 +212,10 @@ impl<'a> Shuffle<'a> {
             let (mut to_beat, mut best) = (self.hardness(slot) * EASING, None);
             for &bin in bins
                 .iter()
-                .filter(|&&bin| Some(bin) != self.source && self.problem.takes_items(bin))
+                .filter(|&&bin| self.problem.bins.is_in_use(bin) && self.may_enter(slot, bin))
             {
-                allowance.spend(2 + self.problem.roster.items(bin).len() / 4);
-                if fits(self.problem.vectors.size(slot), self.room(bin)) {
+                allowance.spend(2 + self.problem.bins.items(bin).len() / 4);
+                if self.accepts(slot, bin) {
                     best = Some((bin, Ejected::new()));
                     break;
                 } else if let Some((hardness, ejected)) =
@@ -230,25 +245,24 @@ impl VectorProblem {
         level: u32,
         allowance: &mut Allowance,
     ) -> Repair<VectorPlace> {
-        let lightest = self.roster.sources(1 + LIGHT_PARTNERS, allowance, |bin| {
-            self.ids.takes_items(bin)
-        });
+        let lightest = self.bins.sources(1 + LIGHT_PARTNERS, allowance);
         let Some((&source, light)) = lightest.split_first().filter(|_| level < BINS_PER_ROUND)
         else {
-            self.roster.wake(1);
+            self.bins.wake(1);
             return Repair::Exhausted;
         };
-        if self.roster.volume(source) > allowance.volume() {
-            self.roster.wake(1);
+        if self.bins.volume(source) > allowance.volume() {
+            self.bins.wake(1);
             return Repair::Unaffordable;
         }
-        let mut items = self.roster.items(source).to_vec();
+        let mut items = self.bins.items(source).to_vec();
         if items.len() > allowance.moves() && allowance.can_spread() {
-            items.sort_by_cached_key(|&slot| (std::cmp::Reverse(self.volume(slot)), slot));
-            self.emptying = Some(source);
-            self.refile(source);
+            items.sort_by_cached_key(|&slot| (core::cmp::Reverse(self.volume(slot)), slot));
+            // If this fails, the next attempt is at another bin.
+            self.bins.rest(source);
             return Repair::Evacuate {
                 items,
+                zone: Zone::of(vec![source]),
                 new_places: 0,
             };
         }
@@ -257,7 +271,7 @@ impl VectorProblem {
         let seed = self.demands.iter().fold(u64::from(source), |seed, demand| {
             seed.rotate_left(17) ^ demand.total as u64
         });
-        let (mut random, bins) = (fastrand::Rng::with_seed(seed), self.ids.fresh());
+        let (mut random, bins) = (fastrand::Rng::with_seed(seed), self.bins.id_range());
         let partners = |partners: &mut Vec<u32>| {
             partners.extend(light);
             if bins as usize <= RANDOM_PARTNERS {
@@ -266,15 +280,15 @@ impl VectorProblem {
                 partners.extend((0..RANDOM_PARTNERS).map(|_| random.u32(..bins)));
             }
         };
-        let plan = Shuffle::new(self, Some(source), &items).run(
+        let plan = Shuffle::new(self, vec![source], &items).run(
             EJECTIONS + items.len(),
             partners,
             allowance,
         );
-        match plan.filter(|plan| allowance.covers(self, plan)) {
+        match plan.filter(|plan| allowance.covers(priced_moves(self, plan))) {
             Some(plan) => Repair::Plan(plan),
             None => {
-                self.roster.rest(source);
+                self.bins.rest(source);
                 Repair::Failed
             }
         }
@@ -287,22 +301,20 @@ impl VectorProblem {
         allowance: &mut Allowance,
     ) -> Option<Plan<VectorPlace>> {
         let open = self
-            .roster
-            .emptiest(usize::MAX, |bin| self.takes_items(bin));
-        let mut shuffle = Shuffle::new(self, None, slots);
-        let spare = self.ids.spare().take(slots.len());
-        let could_fit = |&bin: &u32| {
-            slots
-                .iter()
-                .any(|&slot| fits(self.vectors.size(slot), self.room(bin)))
-        };
-        shuffle.relieved = open
+            .bins
+            .by_volume(|bin| slots.iter().any(|&slot| self.bins.allows(slot, bin)));
+        let mut shuffle = Shuffle::new(self, allowance.zone().bins.clone(), slots);
+        let held = open.iter().filter(|&&bin| self.bins.is_held(bin));
+        shuffle
+            .touched
+            .extend(held.map(|&bin| (bin, self.room_beside_items(bin))));
+        let could_fit = |&bin: &u32| slots.iter().any(|&slot| shuffle.accepts(slot, bin));
+        let roomy = open
             .iter()
             .copied()
             .filter(could_fit)
-            .take(PARTNERS_AT_LIMIT)
-            .chain(spare)
-            .collect();
+            .take(PARTNERS_AT_LIMIT);
+        shuffle.unfiled = roomy.chain(self.bins.empty().take(slots.len())).collect();
         let ejections = if allowance.moves() == 0 {
             0
         } else {

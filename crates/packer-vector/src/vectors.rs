@@ -1,5 +1,6 @@
 //! The items of a packer: their sizes, and their exact volumes.
 
+use alloc::vec::Vec;
 use robust_core::{Error, Slot, Volume};
 use smallvec::SmallVec;
 
@@ -94,7 +95,7 @@ impl Vectors {
     }
 
     #[inline]
-    pub(crate) fn admit(&mut self, slot: Slot, size: &[u64]) -> Result<(), Error> {
+    pub(crate) fn check(&self, size: &[u64]) -> Result<(), Error> {
         if size.len() != self.dimension() {
             return Err(Error::WrongDimension {
                 expected: self.dimension(),
@@ -112,6 +113,12 @@ impl Vectors {
                 capacity: self.capacity[axis],
             });
         }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn admit(&mut self, slot: Slot, size: &[u64]) -> Result<(), Error> {
+        self.check(size)?;
         let start = slot as usize * size.len();
         self.sizes
             .resize(self.sizes.len().max(start + size.len()), 0);

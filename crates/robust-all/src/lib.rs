@@ -145,11 +145,15 @@
 //!
 //! The examples `glyph_atlas` and `consolidate_cluster` are complete programs.
 
+mod any;
+
+pub use any::{AnyPacker, AnyPackerBuilder, Family};
 pub use offline_approx as offline;
 pub use packer_bin::{BinPacker, BinPackerBuilder, BinPlace, Rotation};
 pub use packer_strip::{StripPacker, StripPackerBuilder, StripPlace};
 pub use packer_vector::{VectorPacker, VectorPackerBuilder, VectorPlace};
 pub use robust_core as framework;
 pub use robust_core::{
-    Bound, Clash, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Step, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
+    Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };

@@ -5,6 +5,7 @@
 /// For an offline algorithm or a policy, `x` is the optimal cost. For a flexible online algorithm
 /// it is the volume that arrived, and `cost` is what that adds to the packing it builds on.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Bound {
     /// The factor: γ for an offline algorithm, β for an online one.

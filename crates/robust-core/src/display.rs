@@ -1,7 +1,7 @@
 //! Updates as text, and the wording that the packers' pictures share.
 
 use crate::{Step, Update};
-use std::fmt::{self, Display, Formatter};
+use core::fmt::{self, Display, Formatter};
 
 /// Values with a separator between them.
 #[derive(Debug)]

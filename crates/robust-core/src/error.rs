@@ -1,6 +1,7 @@
 //! Every way a call can be refused.
 
 use crate::ItemId;
+use alloc::boxed::Box;
 
 /// Why a call was refused. A call that returns an error leaves the packing as it was.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -76,6 +77,15 @@ pub enum Error {
     /// The call would have to move a pinned item.
     #[error("{0} is pinned; unpin it first")]
     Pinned(ItemId),
+    /// The item would have to move, but the cap on moves is 0.
+    #[error("{0} would have to move, but max_moves is 0")]
+    MoveCap(ItemId),
+    /// An option was given for a family of problems that does not have it.
+    #[error("{setting} does not apply to this family of problems")]
+    Inapplicable {
+        /// The builder method that was called.
+        setting: &'static str,
+    },
     /// A bin id is at or above the limit on bins, or far beyond the bins in use.
     #[error("bin {bin} is out of range; ids must be below {limit}")]
     BinOutOfRange {
@@ -154,5 +164,14 @@ impl Clash {
     #[doc(hidden)]
     pub fn at(self, index: usize) -> Error {
         Error::Layout { index, clash: self }
+    }
+}
+
+/// `Ok` if `holds`, otherwise [`Error::Inconsistent`].
+pub fn require(holds: bool, otherwise: &'static str) -> Result<(), Error> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::Inconsistent(otherwise))
     }
 }

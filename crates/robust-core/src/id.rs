@@ -1,6 +1,10 @@
 //! Handles for items.
 
-use std::fmt;
+use core::fmt;
+
+/// A small index that names an item to its [`Problem`](crate::Problem). It is used again once the
+/// item has left.
+pub type Slot = u32;
 
 /// Names one item for as long as it is live. It survives moves, and once the item is removed it is
 /// never mistaken for another.

@@ -3,27 +3,34 @@
 use crate::Volume;
 use crate::rate::Rate;
 
-/// Lifetime totals saturate, which can only withhold credit.
+/// What one item counts for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weight {
+    pub(crate) volume: Volume,
+    /// Of moving it.
+    pub(crate) price: Volume,
+}
+
+/// Every amount but `live` is a sum of prices. Lifetime totals saturate, which can only withhold
+/// credit.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+
 pub(crate) struct Ledger {
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
     pub(crate) live: Volume,
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
+    pub(crate) live_price: Volume,
+    /// The live items whose price is not their volume.
+    pub(crate) priced_apart: usize,
+
     pub(crate) arrived: Volume,
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
+
     pub(crate) departed: Volume,
     /// Each item whose place differs before and after an update, once. Never above `charged`.
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
     pub(crate) migrated: Volume,
     /// Every step of the policy's.
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
     pub(crate) stepped: Volume,
     /// Every step that the caller ordered.
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
     pub(crate) ordered: Volume,
     /// The credit used. Never above the migration factor times `arrived + departed`.
-    #[cfg_attr(feature = "serde", serde(with = "crate::support::digits"))]
     pub(crate) charged: Volume,
     pub(crate) moves: u64,
     pub(crate) repairs: u64,
@@ -32,20 +39,30 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
+    /// Counts an item as live. It earns nothing by that.
     #[inline]
-    pub(crate) fn arrive(&mut self, volume: Volume) {
+    pub(crate) fn hold(&mut self, Weight { volume, price }: Weight) {
         self.live += volume;
-        self.arrived = self.arrived.saturating_add(volume);
+        self.live_price += price;
+        self.priced_apart += usize::from(price != volume);
     }
 
     #[inline]
-    pub(crate) fn depart(&mut self, volume: Volume) {
-        self.live -= volume;
-        self.departed = self.departed.saturating_add(volume);
+    pub(crate) fn arrive(&mut self, weight: Weight) {
+        self.hold(weight);
+        self.arrived = self.arrived.saturating_add(weight.price);
     }
 
-    pub(crate) fn charge(&mut self, volume: Volume) {
-        self.charged = self.charged.saturating_add(volume);
+    #[inline]
+    pub(crate) fn depart(&mut self, Weight { volume, price }: Weight) {
+        self.live -= volume;
+        self.live_price -= price;
+        self.priced_apart -= usize::from(price != volume);
+        self.departed = self.departed.saturating_add(price);
+    }
+
+    pub(crate) fn charge(&mut self, price: Volume) {
+        self.charged = self.charged.saturating_add(price);
     }
 
     /// All the credit ever earned, counting an arrival that is not booked yet.

@@ -1,5 +1,5 @@
 //! The framework of Berndt, Dreismann, Grage, Jansen and Knof for dynamic packing with bounded
-//! migration, free of any concrete problem.
+//! migration, apart from the geometry of boxes and the arithmetic of vectors.
 //!
 //! To pack boxes or vectors, depend on `packer-bin`, `packer-strip` or `packer-vector` instead. To
 //! make a problem of your own robust, implement three traits and hand them to [`Packer`]:
@@ -10,32 +10,44 @@
 //!
 //! [`Settings`] then selects the paper's phased policy (Listing 1) or the budget policy. The
 //! example `colourful_bins` does all of this for a problem that no crate here ships.
+//!
+//! [`DynamicPacker`] and [`BinnedPacker`] are what the ready packers have in common.
+#![cfg_attr(not(test), no_std)]
 
+extern crate alloc;
+
+mod api;
+mod bins;
 mod bound;
 mod display;
+mod driver;
 mod error;
-mod facade;
+#[cfg(feature = "serde")]
+mod format;
+mod hashing;
 mod id;
+mod ids;
+#[doc(hidden)]
+pub mod internal;
 mod ledger;
 mod number;
-mod packer;
+mod place;
 mod problem;
 mod rate;
 mod route;
 mod settings;
 mod stats;
-#[doc(hidden)]
-pub mod support;
-mod table;
 mod update;
 
+pub use api::{BinnedPacker, DynamicPacker};
 pub use bound::Bound;
+pub use driver::Packer;
 pub use error::{Clash, Error};
-pub use id::ItemId;
+pub use id::{ItemId, Slot};
 pub use number::{MAX_VOLUME, Scalar, Volume};
-pub use packer::Packer;
-pub use problem::{Allowance, FlexibleOnline, Offline, Plan, Problem, Repair, Slot};
+pub use place::AnyPlace;
+pub use problem::{Allowance, FlexibleOnline, Offline, Plan, Problem, Repair};
 pub use route::{Yard, order_moves};
 pub use settings::{MoveLimit, Settings};
 pub use stats::{Guarantee, Stats, Suspended};
-pub use update::{Step, Update};
+pub use update::{Step, Steps, Update};

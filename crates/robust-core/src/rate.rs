@@ -1,6 +1,7 @@
 //! Exact factors, so that no promise depends on floating-point rounding.
 
 use crate::Volume;
+use num_traits::float::FloatCore;
 
 /// Factors are read to nine decimals, so that 0.1 means one tenth.
 const SCALE: u64 = 1_000_000_000;
@@ -16,8 +17,9 @@ impl Rate {
     /// `value` if it has nine decimals at most, otherwise what `round` makes of it.
     pub(crate) fn decimal(value: f64, round: fn(f64) -> f64) -> Self {
         let scaled = value * SCALE as f64;
-        let exact = scaled.round() / SCALE as f64 == value;
-        let numerator = if exact { scaled.round() } else { round(scaled) } as u64;
+        let nearest = FloatCore::round(scaled);
+        let exact = nearest / SCALE as f64 == value;
+        let numerator = if exact { nearest } else { round(scaled) } as u64;
         Rate {
             numerator,
             denominator: SCALE,

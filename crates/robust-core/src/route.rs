@@ -1,6 +1,7 @@
 //! Ordering a set of moves so that each can be carried out in turn.
 
 use crate::{Plan, Slot};
+use alloc::{vec, vec::Vec};
 
 /// A scratch model of the packing, on which [`order_moves`] rehearses. A *mover* is an index into
 /// the list of targets.

@@ -2,21 +2,22 @@
 
 use crate::rate::Rate;
 use crate::{Error, Volume};
+use num_traits::float::FloatCore;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
-enum Choice {
+pub(crate) enum Choice {
     Migration(f64),
     Epsilon(f64),
 }
 
-/// How a [`Packer`](crate::Packer) may move items. The default is the budget policy with factor 1.
+/// How a packer may move items. The default is the budget policy with factor 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct Settings {
-    policy: Choice,
+    pub(crate) policy: Choice,
     pub(crate) max_moves: Option<usize>,
     pub(crate) deferred: bool,
 }
@@ -90,12 +91,12 @@ impl Settings {
         match self.policy {
             Choice::Migration(factor) if factor.is_finite() && factor >= 0.0 => {
                 Ok(Policy::Budget {
-                    factor: Rate::decimal(factor, f64::floor),
+                    factor: Rate::decimal(factor, FloatCore::floor),
                 })
             }
             Choice::Migration(factor) => Err(Error::InvalidMigration(factor)),
             Choice::Epsilon(epsilon) if epsilon > 0.0 && epsilon <= 0.5 => Ok(Policy::Phased {
-                epsilon: Rate::decimal(epsilon, f64::ceil),
+                epsilon: Rate::decimal(epsilon, FloatCore::ceil),
             }),
             Choice::Epsilon(epsilon) => Err(Error::InvalidEpsilon(epsilon)),
         }
@@ -104,6 +105,7 @@ impl Settings {
 
 /// How much one compaction may move. Every step counts, parking included.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct MoveLimit {
     volume: Option<f64>,

@@ -3,7 +3,11 @@
 use crate::Bound;
 
 /// Measurements of a packer. Volumes are in bins; for a strip, in units of height.
+///
+/// Where a problem sets its own [price for moves](crate::Problem::move_price), every volume but
+/// `live_volume` is such a price.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Stats {
     /// The number of live items.
@@ -22,7 +26,7 @@ pub struct Stats {
     pub migrated: f64,
     /// The volume the policy has moved, counting every step, parking included.
     pub stepped: f64,
-    /// The volume of the steps that the caller ordered by draining or compacting.
+    /// The volume of the steps that the caller ordered by draining, compacting or resizing.
     pub ordered: f64,
     /// The volume that may still move before more arrives or departs.
     pub credit: f64,
@@ -50,6 +54,7 @@ impl Stats {
 
 /// The worst-case bounds of a packer, evaluated for its settings and the items it has seen.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Guarantee {
     /// Always: `migrated ≤ migration_factor · (arrived + departed)`.
@@ -64,6 +69,7 @@ pub struct Guarantee {
 
 /// Why no competitive bound is promised. Validity and the migration budget hold regardless.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Suspended {
     /// The migration factor is 0.
@@ -87,4 +93,8 @@ pub enum Suspended {
         "the packing has not been certified or repacked since it was adopted, drained or held back"
     )]
     Uncertified,
+    /// The bound rests on moves being charged by volume, and a live item has another
+    /// [price](crate::Problem::move_price).
+    #[error("moves are not priced by volume")]
+    MovePrices,
 }

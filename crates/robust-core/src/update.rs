@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 /// One item going to one place.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Step<Place> {
     /// The item.
@@ -15,23 +16,29 @@ pub struct Step<Place> {
     pub to: Place,
 }
 
+impl<Place> Step<Place> {
+    #[inline]
+    pub(crate) fn converted<Other>(&self, convert: impl Fn(&Place) -> Other) -> Step<Other> {
+        Step {
+            item: self.item,
+            from: self.from.as_ref().map(&convert),
+            to: convert(&self.to),
+        }
+    }
+}
+
 /// An update without moves fits here, and so allocates nothing.
-pub(crate) type Steps<Place> = SmallVec<[Step<Place>; 1]>;
+type StepList<Place> = SmallVec<[Step<Place>; 1]>;
 
 #[inline]
 pub(crate) fn converted<Place, Other>(
     steps: &[Step<Place>],
     convert: impl Fn(&Place) -> Other,
-) -> Steps<Other> {
-    let one = |Step { item, from, to }: &Step<Place>| Step {
-        item: *item,
-        from: from.as_ref().map(&convert),
-        to: convert(to),
-    };
+) -> StepList<Other> {
     match steps {
-        [] => Steps::new(),
-        [step] => Steps::from_buf([one(step)]),
-        _ => Steps::from_vec(steps.iter().map(one).collect()),
+        [] => StepList::new(),
+        [step] => StepList::from_buf([step.converted(convert)]),
+        _ => StepList::from_vec(steps.iter().map(|step| step.converted(&convert)).collect()),
     }
 }
 
@@ -40,11 +47,14 @@ pub(crate) fn converted<Place, Other>(
 /// A removed item leaves first. Applied one at a time, in order, no step overlaps another item or
 /// overloads a bin. An item that is parked on its way appears twice.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[must_use = "the packer has booked these steps, so they must be carried out"]
 pub struct Update<Place> {
-    pub(crate) steps: Steps<Place>,
+    pub(crate) steps: StepList<Place>,
     pub(crate) cost_before: u64,
     pub(crate) cost: u64,
     pub(crate) peak_cost: u64,
+    pub(crate) moves: usize,
     pub(crate) moved_volume: f64,
 }
 
@@ -70,9 +80,10 @@ impl<Place> Update<Place> {
         self.peak_cost
     }
 
-    /// The number of steps that move an item which already had a place.
+    /// The number of steps that move an item which already had a place. The step of a box that is
+    /// resized where it lies is none.
     pub fn moves(&self) -> usize {
-        self.steps.iter().filter(|step| step.from.is_some()).count()
+        self.moves
     }
 
     /// The volume of those steps, in bins or in units of height.
@@ -80,24 +91,69 @@ impl<Place> Update<Place> {
         self.moved_volume
     }
 
+    /// The steps, in the order to carry them out. `for step in &update` does the same.
+    pub fn iter(&self) -> core::slice::Iter<'_, Step<Place>> {
+        self.steps.iter()
+    }
+
     /// The same update, with places of another type.
-    #[doc(hidden)]
     #[inline]
-    pub fn convert<Other: for<'a> From<&'a Place>>(&self) -> Update<Other> {
-        let steps = converted(&self.steps, |place| place.into());
-        let &Update {
-            cost_before,
-            cost,
-            peak_cost,
-            moved_volume,
-            ..
-        } = self;
-        Update {
+    pub fn map<Other>(self, mut convert: impl FnMut(Place) -> Other) -> Update<Other> {
+        let step = |Step { item, from, to }| Step {
+            item,
+            from: from.map(&mut convert),
+            to: convert(to),
+        };
+        let Update {
             steps,
             cost_before,
             cost,
             peak_cost,
+            moves,
+            moved_volume,
+        } = self;
+        Update {
+            steps: steps.into_iter().map(step).collect(),
+            cost_before,
+            cost,
+            peak_cost,
+            moves,
             moved_volume,
         }
+    }
+}
+
+/// The steps of an [`Update`], by value.
+pub struct Steps<Place>(smallvec::IntoIter<[Step<Place>; 1]>);
+
+impl<Place> Iterator for Steps<Place> {
+    type Item = Step<Place>;
+
+    fn next(&mut self) -> Option<Step<Place>> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<Place> ExactSizeIterator for Steps<Place> {}
+
+impl<Place> IntoIterator for Update<Place> {
+    type Item = Step<Place>;
+    type IntoIter = Steps<Place>;
+
+    fn into_iter(self) -> Steps<Place> {
+        Steps(self.steps.into_iter())
+    }
+}
+
+impl<'a, Place> IntoIterator for &'a Update<Place> {
+    type Item = &'a Step<Place>;
+    type IntoIter = core::slice::Iter<'a, Step<Place>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }

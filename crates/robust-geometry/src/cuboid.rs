@@ -4,7 +4,7 @@ use crate::{Sides, copied, per_axis};
 
 /// The points from `lo` up to, but without, `hi`.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+
 pub struct Cuboid {
     /// The corner nearest the origin.
     pub lo: Sides,
@@ -113,7 +113,7 @@ impl Cuboid {
     /// Disjoint boxes that cover what is left of this one without `hole`, which overlaps it. The
     /// largest piece that can be cut off goes first.
     pub(crate) fn without(mut self, hole: &Cuboid) -> impl Iterator<Item = Cuboid> {
-        std::iter::from_fn(move || {
+        core::iter::from_fn(move || {
             let cuts = (0..self.lo.len()).flat_map(|axis| {
                 let below = hole.lo[axis].saturating_sub(self.lo[axis]);
                 [

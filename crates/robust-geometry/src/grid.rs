@@ -12,7 +12,7 @@ use crate::{Cuboid, Sides, per_axis};
 
 /// The padding and alignment of a packing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+
 pub struct Grid {
     /// The least gap between two items.
     pub padding: u64,

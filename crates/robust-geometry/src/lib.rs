@@ -1,38 +1,42 @@
-//! Boxes, slot allocators and the free-space index behind `packer-bin` and `packer-strip`.
+//! Boxes, their free space and the parts of the online algorithms, for `packer-bin` and
+//! `packer-strip`.
 //!
 //! Depend on one of those instead. Only [`Rotation`] and [`MAX_DIMENSION`] are covered by the
 //! compatibility promise; the hidden items serve the other crates of this project.
+#![cfg_attr(not(test), no_std)]
 
-mod blocks;
+extern crate alloc;
+
 mod boxes;
 mod cuboid;
-mod facade;
-mod floor;
-mod gaps;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod format;
+mod forward;
+mod free;
 mod grid;
-mod nested_slabs;
+mod make_room;
+mod online;
 mod overlap;
+mod packing;
+mod parking;
 mod picture;
+mod place;
 mod rotation;
-mod sketch;
-mod space;
-mod yard;
 
 pub use rotation::Rotation;
 #[doc(hidden)]
 pub use {
-    blocks::{Block, Blocks, allotted, size_class},
-    boxes::{BoxPlace, BoxSize, Boxes, Cells, Seen, Shape},
+    boxes::{Boxes, Cells, Seen, Shape},
     cuboid::Cuboid,
-    facade::Corner,
-    floor::{Floor, FloorHints},
-    gaps::{gaps, lowest_fit},
+    free::{FreeIndex, IndexedPacking, NO_CEILING, gaps, lowest_fit, new_index},
     grid::Grid,
-    nested_slabs::nested_slab,
+    make_room::Rehearsal,
+    online::{Block, Blocks, allotted, nested_slab, size_class},
+    packing::{BoxPacking, Regions},
+    parking::route_boxes,
     picture::{Figure, Picture},
-    sketch::Sketch,
-    space::{Roof, Space},
-    yard::route_boxes,
+    place::{BoxPlace, BoxSize},
 };
 
 /// The most dimensions a box may have.

@@ -1,6 +1,7 @@
 //! A tree over a fixed set of boxes, for asking which of them is in the way.
 
 use crate::Cuboid;
+use alloc::{vec, vec::Vec};
 
 const LEAF_SIZE: usize = 8;
 
@@ -74,20 +75,22 @@ impl OverlapTree {
         self.counts[node] = owners.len() as u32;
         let (lo, hi) = self.bounds[node * stride..][..stride].split_at_mut(axes);
         lo.fill(u64::MAX);
-        let mut lengths = [0.0; crate::MAX_DIMENSION + 1];
+        let mut lengths = [0u128; crate::MAX_DIMENSION + 1];
         for &owner in owners.iter() {
             let entry = &flat[owner * stride..][..stride];
             for axis in 0..axes {
                 (lo[axis], hi[axis]) =
                     (lo[axis].min(entry[axis]), hi[axis].max(entry[axes + axis]));
-                lengths[axis] += (entry[axes + axis] - entry[axis]) as f64;
+                lengths[axis] += u128::from(entry[axes + axis] - entry[axis]);
             }
         }
         if owners.len() <= LEAF_SIZE {
+            // The order that selection leaves depends on the target.
+            owners.sort_unstable();
             return;
         }
         // Part the bins first, then the axis along which the most boxes lie side by side.
-        let spread = |axis: usize| (hi[axis] - lo[axis]) as f64 / lengths[axis];
+        let spread = |axis: usize| (hi[axis] - lo[axis]) as f64 / lengths[axis] as f64;
         let widest = (1..axes)
             .max_by(|&a, &b| spread(a).total_cmp(&spread(b)))
             .unwrap_or(0);
@@ -122,7 +125,7 @@ impl OverlapTree {
     fn find_below(
         &self,
         node: usize,
-        mut range: std::ops::Range<usize>,
+        mut range: core::ops::Range<usize>,
         query: &[u64],
         accept: &impl Fn(usize) -> bool,
     ) -> Option<usize> {
@@ -147,7 +150,7 @@ impl OverlapTree {
     /// Strikes out a box, if it is present.
     pub(crate) fn remove(&mut self, index: usize) {
         let position = self.positions[index];
-        if !self.present.get_mut(position).is_some_and(std::mem::take) {
+        if !self.present.get_mut(position).is_some_and(core::mem::take) {
             return;
         }
         let (mut node, mut range) = (1, 0..self.owners.len());

@@ -1,10 +1,11 @@
 //! Boxes as text: a grid of letters, and under it the exact places.
 
-use crate::{BoxPlace, Corner};
-use robust_core::support::Listed;
-use robust_core::{FlexibleOnline, ItemId, Offline, Packer, Problem, Scalar};
-use std::fmt::{self, Display, Formatter};
-use std::ops::Range;
+use crate::BoxPlace;
+use alloc::{format, string::String, vec, vec::Vec};
+use core::fmt::{self, Display, Formatter};
+use core::ops::Range;
+use robust_core::internal::Listed;
+use robust_core::{FlexibleOnline, ItemId, Offline, Packer, Problem};
 
 const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
 const FREE: u8 = b'.';
@@ -89,9 +90,15 @@ fn write_corner<T: Display>(f: &mut Formatter, at: &[T], size: &[T]) -> fmt::Res
     write!(f, "{} at ({})", Listed(size, "x"), Listed(at, ", "))
 }
 
-impl<T: Scalar> Display for Corner<T> {
+/// Its sides and offsets, without its bin.
+impl Display for BoxPlace {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write_corner(f, self.at(), self.size())
+        write!(
+            f,
+            "{} at ({})",
+            Listed(&self.size, "x"),
+            Listed(&self.at, ", ")
+        )
     }
 }
 

@@ -33,7 +33,7 @@ impl Rotation {
     pub fn orientations(self, sides: &[u64]) -> impl Iterator<Item = Sides> + use<> {
         let free = self.free_axes(sides.len());
         let first = copied(sides);
-        std::iter::successors(Some(first.clone()), move |last| {
+        core::iter::successors(Some(first.clone()), move |last| {
             let mut next = last.clone();
             permute_cyclically(&mut next[..free]);
             (next != first).then_some(next)

@@ -1,6 +1,7 @@
 //! Dual feasible functions: lengths that fit side by side have shares that total at most 1.
 
 use crate::lp::Certificate;
+use alloc::{vec, vec::Vec};
 
 /// Shares are fixed-point numbers with this many fractional bits, rounded down.
 pub(crate) const SHARE_BITS: u32 = 62;
@@ -38,9 +39,9 @@ impl Dff {
             Dff::Multiples(unit) => {
                 let whole = u128::from(capacity / unit);
                 match (2 * x).cmp(&c) {
-                    std::cmp::Ordering::Less => ((length / unit).into(), whole),
-                    std::cmp::Ordering::Equal => (1, 2),
-                    std::cmp::Ordering::Greater => {
+                    core::cmp::Ordering::Less => ((length / unit).into(), whole),
+                    core::cmp::Ordering::Equal => (1, 2),
+                    core::cmp::Ordering::Greater => {
                         (whole - u128::from((capacity - length) / unit), whole)
                     }
                 }
@@ -51,7 +52,7 @@ impl Dff {
     }
 
     /// The share as a number.
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     pub(crate) fn real_share(&self, length: u64, capacity: u64) -> f64 {
         self.share(length, capacity) as f64 / (1u64 << SHARE_BITS) as f64
     }

@@ -8,6 +8,7 @@ pub(crate) use dff::{Dff, PriceList, SHARE_BITS, times};
 
 use crate::budget::Budget;
 use crate::{Instance, cells};
+use alloc::vec;
 use product::Product;
 use shapes::Shapes;
 

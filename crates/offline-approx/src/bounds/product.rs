@@ -5,7 +5,8 @@ use super::{Dff, PriceList, SHARE_BITS, saturate, times};
 use crate::budget::Budget;
 use crate::grouping::{Groups, Piece};
 use crate::lp::Knapsack;
-use std::cmp::Reverse;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
 
 /// The most functions for one axis.
 const MAX_FUNCTIONS: usize = 200;

@@ -2,13 +2,14 @@
 
 use crate::Instance;
 use crate::budget::Budget;
-use std::ops::Range;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 /// The work of hashing and sorting one number of the input.
 const SIDE_WORK: usize = 100;
 
 /// An item with more free axes than this has too many orientations to list.
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 const MAX_FREE_AXES: usize = 4;
 
 /// Equal items.
@@ -43,7 +44,7 @@ impl Shapes {
         if instance.is_empty() || !budget.spend(numbers * SIDE_WORK) {
             return None;
         }
-        #[cfg(any(feature = "bin", feature = "strip"))]
+        #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
         if !instance.is_vector() {
             return Shapes::of_boxes(instance, budget);
         }
@@ -70,7 +71,7 @@ impl Shapes {
         Some(shapes)
     }
 
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     fn of_boxes(instance: &Instance, budget: &mut Budget) -> Option<Self> {
         let capacity = &instance.capacity;
         let axes = capacity.len();

@@ -5,6 +5,7 @@
 
 use super::cover::Cover;
 use crate::budget::Budget;
+use alloc::{vec, vec::Vec};
 use robust_geometry::Sides;
 
 /// More candidate coordinates than this cannot be searched.

@@ -5,12 +5,13 @@ use crate::budget::Budget;
 use crate::grouping::Groups;
 use crate::guillotine::{Region, Slot};
 use crate::{Instance, Packing};
+use alloc::{vec, vec::Vec};
 
 pub(super) struct Assembly<'a> {
     instance: &'a Instance,
     pub(super) packing: Packing,
     /// What is left of each group of large cubes.
-    left: Vec<std::slice::Iter<'a, u32>>,
+    left: Vec<core::slice::Iter<'a, u32>>,
     pub(super) small: Pile,
     /// How many patterns were used.
     pub(super) patterns: usize,
@@ -60,7 +61,7 @@ impl<'a> Assembly<'a> {
             if self.small.is_empty() || budget.is_late() {
                 return Vec::new();
             }
-            for gap in std::mem::take(&mut gaps) {
+            for gap in core::mem::take(&mut gaps) {
                 gap.subtract(&slot.region, &mut gaps);
             }
             gaps.retain(|gap| gap.size.iter().all(|&side| side >= least));

@@ -3,6 +3,8 @@
 use super::pile::Pile;
 use crate::run::Run;
 use crate::{Bound, Instance, Packing};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 use robust_geometry::Sides;
 
 /// The optimal bins are more than 2^−d full, and the others more than (3/4)^d.
@@ -36,8 +38,8 @@ pub(crate) fn pack(instance: &Instance) -> Run {
     let mut companions = thirds.iter().rev().copied().peekable();
     for &host in halves {
         let fitting =
-            std::iter::from_fn(|| companions.next_if(|&item| side(item) <= capacity - side(host)));
-        open(&mut std::iter::once(host).chain(fitting.take(corners - 1)));
+            core::iter::from_fn(|| companions.next_if(|&item| side(item) <= capacity - side(host)));
+        open(&mut core::iter::once(host).chain(fitting.take(corners - 1)));
     }
     while companions.peek().is_some() {
         open(&mut companions.by_ref().take(corners));

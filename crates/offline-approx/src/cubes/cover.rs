@@ -3,6 +3,7 @@
 
 use super::arrange::Verdict;
 use crate::budget::Budget;
+use alloc::{vec, vec::Vec};
 use robust_geometry::Sides;
 
 /// The largest grid worth covering.

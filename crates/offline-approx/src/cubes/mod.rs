@@ -3,7 +3,7 @@
 
 mod arrange;
 mod assemble;
-#[cfg(feature = "bin")]
+#[cfg(feature = "bin-no-std")]
 pub(crate) mod corners;
 mod cover;
 mod patterns;
@@ -17,7 +17,10 @@ use crate::guillotine::{Guillotine, Stock};
 use crate::lp::{ONE, Pattern, Program, Stop};
 use crate::run::{Run, within};
 use crate::{Bound, Instance, Rotation};
+use alloc::vec::Vec;
 use assemble::Assembly;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 use patterns::CubePricing;
 use pile::Pile;
 use robust_geometry::Sides;
@@ -38,7 +41,7 @@ pub(crate) fn all_cubes(instance: &Instance) -> bool {
 
 fn decreasing(instance: &Instance) -> Vec<u32> {
     let mut order: Vec<u32> = (0..instance.len() as u32).collect();
-    order.sort_by_cached_key(|&item| std::cmp::Reverse(instance.size(item as usize)[0]));
+    order.sort_by_cached_key(|&item| core::cmp::Reverse(instance.size(item as usize)[0]));
     order
 }
 

@@ -5,7 +5,8 @@ use crate::bounds::{Dff, SHARE_BITS, times};
 use crate::budget::Budget;
 use crate::guillotine::{Guillotine, Region, Slot};
 use crate::lp::{ONE, Offer, Pattern, Pricing, pattern_of, worth};
-use rustc_hash::FxHashMap;
+use alloc::{vec, vec::Vec};
+use robust_core::internal::HashMap;
 
 /// How many transformed volumes prune the search.
 const VOLUMES: usize = 60;
@@ -21,7 +22,7 @@ pub(super) struct CubePricing<'a> {
     /// The volume of each row under each dual feasible function, where a bin has [`ONE`].
     volumes: Vec<Vec<u64>>,
     /// Whether a multiset fits; `None` if that could not be decided.
-    verdicts: FxHashMap<Pattern, Option<bool>>,
+    verdicts: HashMap<Pattern, Option<bool>>,
     /// Patterns worth no more than this need not be found.
     enough: u64,
     /// One exact search may use one of this many parts of the budget.
@@ -52,7 +53,7 @@ impl<'a> CubePricing<'a> {
                 .map(volumes)
                 .collect(),
             enough: ONE + (ONE as f64 * tolerance / 2.0) as u64,
-            verdicts: FxHashMap::default(),
+            verdicts: HashMap::default(),
             greedy,
             sizes,
             parts,

@@ -2,6 +2,7 @@
 
 use crate::guillotine::Region;
 use crate::{Instance, Packing};
+use alloc::vec::Vec;
 
 /// Cubes that await a place.
 pub(super) struct Pile {

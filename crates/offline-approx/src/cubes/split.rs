@@ -1,6 +1,8 @@
 //! Divides cubes into large, medium and small.
 
 use crate::Instance;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// A pattern may hold at most this many large cubes.
 const MAX_PATTERN: u64 = 256;

@@ -9,6 +9,7 @@ use crate::line::{self, Line};
 use crate::orientation::{Choice, Choices, Learner, Round};
 use crate::run::Run;
 use crate::{Bound, Instance, Packing};
+use alloc::vec::Vec;
 
 /// The shelves by first fit decreasing: T^d·OPT plus a constant, with rotations too.
 pub(crate) fn simple(instance: &Instance, harmonic: Harmonic) -> Run {

@@ -1,9 +1,9 @@
 //! Caprara's harmonic decreasing height, for bins and strips of two or more dimensions.
 
-#[cfg(feature = "bin")]
+#[cfg(feature = "bin-no-std")]
 pub(crate) mod bin;
 mod shelves;
-#[cfg(feature = "strip")]
+#[cfg(feature = "strip-no-std")]
 pub(crate) mod strip;
 mod weights;
 

@@ -1,7 +1,8 @@
 //! Cuts boxes of one type vector into shelves that each fit the base (Caprara; Sharma).
 
 use super::Harmonic;
-use std::cmp::Reverse;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
 
 /// Boxes arranged in shelves, which remain to be stacked.
 pub(crate) struct Shelves {

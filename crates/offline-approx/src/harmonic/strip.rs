@@ -4,6 +4,9 @@ use super::Harmonic;
 use super::shelves::Shelves;
 use crate::run::Run;
 use crate::{Bound, Instance};
+use alloc::vec::Vec;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// Holds with rotations too.
 pub(crate) fn bound(shape: &Instance, harmonic: Harmonic, tallest: u64) -> Bound {

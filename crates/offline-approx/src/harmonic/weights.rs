@@ -1,6 +1,7 @@
 //! Harmonic types and weights of lengths, and the orientations they favour.
 
 use crate::Instance;
+use alloc::vec::Vec;
 use robust_geometry::{MAX_DIMENSION, Rotation, Sides};
 use smallvec::SmallVec;
 

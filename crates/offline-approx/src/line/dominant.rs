@@ -9,6 +9,7 @@ use crate::budget::Budget;
 use crate::grouping::Accuracy;
 use crate::run::Run;
 use crate::{Bound, Instance, Packing};
+use alloc::{vec, vec::Vec};
 
 /// Consecutive resources whose capacities have a common multiple within `u64`, which lets their
 /// relative sizes be added exactly. Ordinary capacities form one class.
@@ -64,7 +65,7 @@ fn by_class(
             packing.bins[item] = packing.cost as u32 + bin;
         }
         packing.cost += line.used as u64;
-        #[cfg(feature = "bin")]
+        #[cfg(feature = "bin-no-std")]
         if !instance.is_vector() {
             packing.at = line.offsets();
         }

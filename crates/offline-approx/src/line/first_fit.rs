@@ -1,6 +1,7 @@
 //! First fit in one dimension, at logarithmic cost for each item.
 
-use std::cmp::Reverse;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
 
 /// One-dimensional bins being filled, with a tournament tree over their free room.
 #[derive(Clone, Debug)]
@@ -56,7 +57,7 @@ impl<'a> Line<'a> {
     }
 
     /// Each item's offset when the items of a bin lie end to end.
-    #[cfg(feature = "bin")]
+    #[cfg(feature = "bin-no-std")]
     pub(crate) fn offsets(&self) -> Vec<u64> {
         let mut ends = vec![0; self.used];
         let append = |(&bin, &size): (&u32, &u64)| {

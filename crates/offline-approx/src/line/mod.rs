@@ -5,5 +5,5 @@ mod first_fit;
 mod scheme;
 
 pub(crate) use dominant::{first_fit_decreasing, grouping_bound, linear_grouping};
-#[cfg(feature = "bin")]
+#[cfg(feature = "bin-no-std")]
 pub(crate) use {first_fit::Line, scheme::group};

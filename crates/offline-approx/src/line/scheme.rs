@@ -7,6 +7,9 @@ use crate::budget::Budget;
 use crate::grouping::{Accuracy, Groups, Piece, Realised};
 use crate::lp::Pattern;
 use crate::run::within;
+use alloc::vec::Vec;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// If finished, uses at most (1 + ε)·max(total size, total price) + groups bins.
 pub(crate) fn group<'a>(
@@ -51,7 +54,7 @@ fn fill_slots<'a>(
     groups: &'a Groups,
     columns: &[(Pattern, f64)],
     round: fn(f64) -> f64,
-) -> Vec<std::slice::Iter<'a, u32>> {
+) -> Vec<core::slice::Iter<'a, u32>> {
     let mut left: Vec<_> = groups.members.iter().map(|items| items.iter()).collect();
     for (pattern, amount) in columns {
         for _ in 0..round(*amount) as u64 {

@@ -2,6 +2,7 @@
 
 use super::{Certificate, ONE, Pattern, Pricing, Program, Relaxation, Stop, worth};
 use crate::budget::Budget;
+use alloc::{vec, vec::Vec};
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
@@ -124,7 +125,7 @@ impl Basis {
         let Some(leaving) = blocking.min_by(ratios) else {
             return;
         };
-        let pivot_row = std::mem::take(&mut self.table[leaving]);
+        let pivot_row = core::mem::take(&mut self.table[leaving]);
         for (row, factor) in self.table.iter_mut().zip(&direction) {
             for (entry, pivot_entry) in row.iter_mut().zip(&pivot_row) {
                 if !(entry.is_zero() && pivot_entry.is_zero()) {

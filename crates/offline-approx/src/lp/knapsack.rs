@@ -2,7 +2,10 @@
 
 use super::{Offer, Pattern, Pricing, pattern_of, worth};
 use crate::budget::Budget;
-use std::cmp::Reverse;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The longest table. Past it the accuracy falls short of what was asked; the ceiling still holds.
 const MAX_TABLE: f64 = (1 << 20) as f64;
@@ -65,7 +68,7 @@ impl<'a> Knapsack<'a> {
         };
         let complete = |first: usize| {
             let mut room = (self.capacity - self.sizes[first]) as usize;
-            let rest = std::iter::from_fn(|| {
+            let rest = core::iter::from_fn(|| {
                 last_of(room).inspect(|&row| room -= self.sizes[row] as usize)
             });
             pattern_of(rest.chain([first]).map(|row| row as u32))
@@ -100,7 +103,7 @@ impl<'a> Knapsack<'a> {
         let beside = |size: u64| table.partition_point(|&room| room >= Some(size)) - 1;
         let complete = |first: usize| {
             let mut worth = beside(self.sizes[first]);
-            let rest = std::iter::from_fn(|| {
+            let rest = core::iter::from_fn(|| {
                 let reaches =
                     |&&row: &&usize| worth > 0 && after(&table, worth, row) == table[worth];
                 let row = *rows.iter().rev().find(reaches)?;

@@ -3,20 +3,26 @@
 //! Floating point only proposes prices. They are cut to integers before they are used, so the lower
 //! bound of a [`Certificate`] is exact whatever the solver did.
 
+mod dense;
 mod exact;
 mod knapsack;
 mod master;
+#[cfg(feature = "microlp")]
+mod sparse;
 #[cfg(test)]
 mod tests;
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 mod vectors;
 
 pub(crate) use knapsack::Knapsack;
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 pub(crate) use vectors::Vectors;
 
 use crate::budget::Budget;
+use alloc::{boxed::Box, vec::Vec};
 use master::Master;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The price of a whole bin. A pattern worth more than this improves the LP.
 pub(crate) const ONE: u64 = 1 << 30;
@@ -77,7 +83,7 @@ impl Certificate {
     }
 
     /// Farley's bound: no whole number of patterns below this meets the demands.
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     pub(crate) fn lower_bound(&self, demands: &[u128]) -> u64 {
         let bound = self.total(demands).div_ceil(self.ceiling.into());
         bound.try_into().unwrap_or(u64::MAX)
@@ -123,11 +129,20 @@ pub(crate) struct Relaxation {
 }
 
 impl Program {
+    #[cfg_attr(not(feature = "microlp"), expect(unused_variables))]
+    fn master(&self, budget: &Budget) -> Box<dyn Master + '_> {
+        #[cfg(feature = "microlp")]
+        if budget.is_for_search() {
+            return Box::new(sparse::Sparse::new(&self.demands));
+        }
+        Box::new(dense::Dense::new(&self.demands))
+    }
+
     /// Generates columns until one of the reasons in [`Stop`] applies.
     pub(crate) fn solve(&self, pricing: &mut impl Pricing, budget: &mut Budget) -> Relaxation {
         let mut generation = Generation {
             program: self,
-            master: Master::new(&self.demands, &self.seeds),
+            master: self.master(budget),
             centre: (0.0, Vec::new()),
             certificate: None,
         };
@@ -146,7 +161,7 @@ impl Program {
 
 struct Generation<'a> {
     program: &'a Program,
-    master: Master<'a>,
+    master: Box<dyn Master + 'a>,
     /// The most promising prices so far, scaled so that their best known pattern is worth `ONE`,
     /// after the bound that they would give.
     centre: (f64, Vec<f64>),
@@ -159,11 +174,11 @@ impl Generation<'_> {
         if self.program.demands.is_empty() {
             return Some(Stop::Converged);
         }
+        let mut patterns = self.program.seeds.clone();
         if !self.program.guess.is_empty() {
-            let patterns = self.probe(self.program.guess.clone(), pricing, budget);
-            self.master.extend(patterns);
+            patterns.extend(self.probe(self.program.guess.clone(), pricing, budget));
         }
-        self.master.solve(budget)?;
+        self.master.solve(patterns, budget)?;
         let mut smooth = true;
         while !self.has_converged() {
             if budget.is_spent() {
@@ -198,7 +213,11 @@ impl Generation<'_> {
     ) -> Vec<Pattern> {
         let Offer { patterns, ceiling } = pricing.price(&prices, budget);
         let demands = &self.program.demands;
-        let known = patterns.iter().chain(self.master.patterns());
+        let earlier = match self.master.patterns() {
+            [] => &self.program.seeds,
+            listed => listed,
+        };
+        let known = patterns.iter().chain(earlier);
         let best = known
             .map(|pattern| worth(pattern, &prices))
             .fold(1, u64::max);

@@ -2,7 +2,8 @@
 
 use super::{MARGIN, ONE, Offer, Pattern, Pricing, Program, Relaxation, pattern_of, worth};
 use crate::budget::Budget;
-use std::cmp::Reverse;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
 
 /// How many greedy patterns are offered in a round.
 const GREEDY_STARTS: usize = 10;
@@ -100,7 +101,7 @@ impl Vectors<'_> {
             .map(|other| other.row)
             .filter(|&row| row != first);
         let mut pattern = Pattern::new();
-        for row in std::iter::once(first).chain(others) {
+        for row in core::iter::once(first).chain(others) {
             if self.fits(row, &room) {
                 let copies = self.copies(row, &room);
                 self.take(row, copies, &mut room);

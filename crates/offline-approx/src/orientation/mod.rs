@@ -12,7 +12,10 @@ use crate::bounds::Dff;
 use crate::budget::Budget;
 use crate::grouping::Accuracy;
 use crate::run::within;
-use std::ops::Range;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The part of ε that rounding the odds to orientations may cost.
 const ROUNDING_PART: f64 = 0.3;

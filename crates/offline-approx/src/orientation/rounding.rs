@@ -6,7 +6,10 @@
 //! keep their sum, and the changes to a group's load telescope to at most its largest.
 
 use super::{Choices, Learner};
-use std::cmp::Reverse;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The precision of the odds.
 const BITS: u32 = 24;

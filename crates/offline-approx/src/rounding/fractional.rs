@@ -3,6 +3,7 @@
 use crate::budget::Budget;
 use crate::lp::{Pattern, Relaxation, pattern_of};
 use crate::{Instance, Packing};
+use alloc::{vec, vec::Vec};
 
 /// The most rows that microlp handles quickly. More distinct items are solved in blocks.
 const BLOCK_ROWS: usize = 200;
@@ -113,7 +114,7 @@ impl Fractional {
     /// Independent draws of columns, each with probability proportional to its amount.
     pub(super) fn draws<'a>(
         &'a self,
-        rng: &'a mut fastrand::Rng,
+        rng: &'a mut crate::random::Rng,
     ) -> impl Iterator<Item = &'a Column> {
         let mut total = 0.0;
         let accumulate = |column: &Column| {
@@ -121,7 +122,7 @@ impl Fractional {
             total
         };
         let ends: Vec<f64> = self.columns.iter().map(accumulate).collect();
-        std::iter::from_fn(move || {
+        core::iter::from_fn(move || {
             let point = rng.f64() * total;
             self.columns.get(ends.partition_point(|&end| end < point))
         })

@@ -1,15 +1,18 @@
 //! Rounding the configuration LP by opening bins for some of its patterns.
 
 mod fractional;
-#[cfg(feature = "bin")]
+#[cfg(feature = "bin-no-std")]
 pub(crate) mod rectangles;
-#[cfg(feature = "vector")]
+#[cfg(feature = "vector-no-std")]
 pub(crate) mod vectors;
 
 use crate::budget::Budget;
 use crate::run::Run;
 use crate::{Instance, Packing};
+use alloc::vec::Vec;
 use fractional::{Column, Fractional, Solver};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// Further values of β that Round-and-Approx tries. The analysis wants the ratio of the packer for
 /// the remainder, but any value gives a valid packing.
@@ -94,8 +97,8 @@ fn round_and_approx(
     }
     let fractional = budget.share(2, |budget| Fractional::new(instance, solver, budget));
     run.lower_bound = run.lower_bound.max(fractional.lower_bound);
-    let mut rng = fastrand::Rng::with_seed(seed);
-    for beta in std::iter::once(beta).chain(OTHER_BETAS) {
+    let mut rng = crate::random::Rng::with_seed(seed);
+    for beta in core::iter::once(beta).chain(OTHER_BETAS) {
         if !budget.spend(PASS_WORK * instance.sizes.len()) {
             break;
         }

@@ -10,6 +10,7 @@ use crate::guillotine::{Guillotine, Region, Slot, Stock};
 use crate::harmonic::{self, Harmonic};
 use crate::lp::{Program, Relaxation};
 use crate::run::Run;
+use alloc::vec::Vec;
 use robust_geometry::Sides;
 
 pub(crate) fn round_and_approx(

@@ -8,7 +8,10 @@ use crate::grouping::Accuracy;
 use crate::lp::{Relaxation, Vectors};
 use crate::run::Run;
 use crate::{Bound, Instance, Packing, line};
-use std::collections::BinaryHeap;
+use alloc::collections::BinaryHeap;
+use alloc::{vec, vec::Vec};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The most comparisons that first fit makes. Past that it looks only at the latest bins.
 const FIRST_FIT_WORK: usize = 50_000_000;
@@ -71,7 +74,7 @@ pub(crate) fn iterative(
 ) -> (Packing, u64) {
     let draw = epsilon.max(LEAST_DRAW);
     let rounds = (draw.ln() / (1.0 - draw).ln()).ceil() as usize;
-    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut rng = crate::random::Rng::with_seed(seed);
     let mut partial = Partial::new(instance, vec![(0..instance.len() as u32).collect()]);
     let mut lower_bound = 0;
     for round in 0..rounds {
@@ -157,7 +160,7 @@ fn weight(instance: &Instance, item: u32) -> f64 {
 fn first_fit(instance: &Instance, partial: Partial) -> Packing {
     let dimension = instance.dimension;
     let mut waiting = partial.waiting.concat();
-    waiting.sort_by_cached_key(|&item| std::cmp::Reverse(weight(instance, item).to_bits()));
+    waiting.sort_by_cached_key(|&item| core::cmp::Reverse(weight(instance, item).to_bits()));
     let mut packing = partial.packing;
     let occupy = |rooms: &mut [u64], bin: usize, item: usize| {
         let room = rooms[bin * dimension..].iter_mut();

@@ -1,6 +1,6 @@
 //! How long a search may run.
 
-use std::time::Instant;
+use crate::clock::Instant;
 
 /// The limits of one search. It stops at whichever comes first.
 #[derive(Clone, Copy, Debug)]
@@ -51,20 +51,20 @@ impl Effort {
         };
         Effort {
             work,
-            seed: fastrand::Rng::with_seed(self.seed).u64(..),
+            seed: crate::random::Rng::with_seed(self.seed).u64(..),
             deadline: self.deadline,
         }
     }
 
     /// A share for one thread. Time is turned into work, so that a task can plan to finish.
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     pub(super) fn budget(&self, share: f64) -> crate::budget::Budget {
         let time = |end: Instant| end.saturating_duration_since(Instant::now()).as_nanos() as f64;
         let work = self
             .deadline
             .filter(|_| self.is_timed())
             .map_or(self.work as f64, time);
-        crate::budget::Budget::new((work * share) as u64, self.deadline)
+        crate::budget::Budget::new((work * share) as u64, self.deadline).for_search()
     }
 }
 

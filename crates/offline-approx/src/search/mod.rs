@@ -2,26 +2,32 @@
 //!
 //! Nothing here has a worst-case ratio. Floating point only guides choices; fits are exact.
 
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod boxes;
 mod effort;
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 mod parts;
 mod race;
 mod scores;
-#[cfg(all(test, feature = "bin", feature = "strip", feature = "vector"))]
+#[cfg(all(
+    test,
+    feature = "bin-no-std",
+    feature = "strip-no-std",
+    feature = "vector-no-std"
+))]
 mod tests;
-#[cfg(any(feature = "bin", feature = "strip"))]
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod turns;
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 mod vectors;
 
 pub(crate) use effort::Effort;
 
-#[cfg(any(feature = "bin", feature = "vector"))]
+#[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 use crate::cells;
 use crate::instance::Instance;
 use crate::packing::Packing;
+use alloc::vec::Vec;
 
 /// So many bins, to be filled with the items that are worth the most.
 pub(crate) struct Knapsack {
@@ -37,16 +43,16 @@ pub(crate) fn construct(instance: &Instance) -> Option<Packing> {
     if instance.is_empty() {
         return Some(Packing::default());
     }
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     if instance.is_vector() || instance.dimension == 1 {
         if instance.alignment > 1 {
             return cells::placed(instance, &vectors::construct(&cells::restricted(instance)));
         }
         return Some(vectors::construct(instance));
     }
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     return boxes::construct(instance);
-    #[cfg(not(any(feature = "bin", feature = "strip")))]
+    #[cfg(not(any(feature = "bin-no-std", feature = "strip-no-std")))]
     None
 }
 
@@ -64,7 +70,7 @@ pub(crate) fn improve(
     if start.cost <= goal {
         return (start, lower_bound);
     }
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     if (instance.is_vector() || instance.dimension == 1) && !effort.is_spent() {
         if instance.alignment > 1 {
             let (found, bound) =
@@ -78,7 +84,7 @@ pub(crate) fn improve(
         }
         return vectors::improve(instance, start, goal, effort);
     }
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     if !instance.is_vector() && instance.dimension > 1 {
         return (turns::improve(instance, start, goal, effort), goal);
     }
@@ -96,14 +102,14 @@ pub(crate) fn fill(
     if instance.is_empty() {
         return start;
     }
-    #[cfg(any(feature = "bin", feature = "vector"))]
+    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
     if instance.is_vector() {
         return vectors::fill(instance, knapsack, &start, effort);
     } else if instance.dimension == 1 {
         return vectors::fill(&cells::restricted(instance), knapsack, &start, effort);
     }
-    #[cfg(any(feature = "bin", feature = "strip"))]
+    #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     return boxes::fill(instance, knapsack, &start, effort);
-    #[cfg(not(any(feature = "bin", feature = "strip")))]
+    #[cfg(not(any(feature = "bin-no-std", feature = "strip-no-std")))]
     start
 }

@@ -4,8 +4,9 @@
 //! steps cheap, and save bins side by side.
 
 use super::effort::{Effort, run_each};
+use crate::random::Rng;
 use crate::{Instance, Packing};
-use fastrand::Rng;
+use alloc::{vec, vec::Vec};
 
 /// A group starts with about this many items and at least this many bins. It doubles whenever a
 /// round saves nothing, until it is the whole instance.

@@ -3,7 +3,8 @@
 //! Lanes and rounds depend on the work allowed and never on the cores, so results do not either.
 
 use super::effort::{Effort, run_each, threads};
-use fastrand::Rng;
+use crate::random::Rng;
+use alloc::{boxed::Box, vec::Vec};
 
 const MIN_LANES: u64 = 4;
 const MAX_LANES: u64 = 64;

@@ -5,7 +5,7 @@ pub(super) fn highest(scores: &[f32]) -> Option<usize> {
     let larger = |a: f32, b: f32| if a > b { a } else { b };
     let (chunks, rest) = scores.as_chunks::<8>();
     let lanes = chunks.iter().fold([f32::NEG_INFINITY; 8], |lanes, chunk| {
-        std::array::from_fn(|lane| larger(lanes[lane], chunk[lane]))
+        core::array::from_fn(|lane| larger(lanes[lane], chunk[lane]))
     });
     let best = lanes
         .iter()

@@ -7,6 +7,9 @@ use crate::budget::Budget;
 use crate::grouping::{Accuracy, Groups, Piece, Realised};
 use crate::lp::Pattern;
 use crate::run::within;
+use alloc::{vec, vec::Vec};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// If finished, with V the area over the width and h the tallest item, the height is at most
 /// (1 + ε)·V + (groups + 1)·h, or (1 + tolerance)(total price + V·parts/groups) + groups·h.

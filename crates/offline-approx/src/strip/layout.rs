@@ -1,8 +1,9 @@
 //! Columns and shelves in a 2-D strip. Levels are 128 bits wide until the layout is complete.
 
 use crate::Packing;
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use alloc::collections::BTreeMap;
+use alloc::{vec, vec::Vec};
+use core::cmp::Reverse;
 
 /// Items stacked on one another.
 pub(super) struct Column<'a> {

@@ -9,6 +9,7 @@ use crate::grouping::Accuracy;
 use crate::orientation::{Choice, Choices, Learner, Round};
 use crate::run::Run;
 use crate::{Bound, Instance, Rotation};
+use alloc::vec::Vec;
 use layout::Layout;
 
 /// Next fit decreasing height: at most twice the area over the width, plus the tallest item.
@@ -87,7 +88,7 @@ pub(crate) fn rotating(
         let sides: Vec<u64> = picks.iter().flat_map(|&pick| poses[pick]).collect();
         let realised = kenyon_remila::pack(&sides, width, accuracy, budget);
         let prices = realised.prices;
-        let cheapest = |item: std::ops::Range<usize>| {
+        let cheapest = |item: core::ops::Range<usize>| {
             let pieces = poses[item].iter().map(|&[length, height]| (length, height));
             pieces.min_by_key(|&piece| prices.total([piece].into_iter()))
         };

@@ -65,7 +65,10 @@ fn every_algorithm_keeps_to_the_limit() {
                 Err(error) => assert_eq!(error, PackError::Inapplicable(algorithm)),
                 Ok(solution) => {
                     puzzle.check(&solution);
-                    assert!(solution.cost() <= limit && solution.lower_bound_for_all() > limit);
+                    assert!(solution.cost() <= limit, "{algorithm}: {puzzle:?}");
+                    assert!(
+                        solution.lower_bound_for_all() >= crate::lower_bound(&puzzle.instance())
+                    );
                 }
             }
         }

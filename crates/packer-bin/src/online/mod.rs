@@ -3,10 +3,10 @@
 mod cube_slots;
 mod square_slots;
 
-use crate::problem::BinProblem;
-use robust_core::support::BinIds;
+use crate::packing::BinProblem;
+use robust_core::internal::Bins;
 use robust_core::{Bound, FlexibleOnline, Slot};
-use robust_geometry::{Block, Blocks, BoxPlace, Cuboid, allotted, nested_slab};
+use robust_geometry::{Block, Blocks, BoxPacking, BoxPlace, Cuboid, allotted, nested_slab};
 
 #[derive(Clone, Copy, Debug)]
 enum Algorithm {
@@ -23,20 +23,24 @@ pub struct BinOnline {
 }
 
 struct NewBins<'a> {
-    ids: &'a mut BinIds,
+    bins: &'a mut Bins,
+    slot: Slot,
     room: &'a [u64],
 }
 
 impl NewBins<'_> {
     fn open(&mut self) -> Option<Block> {
-        Some(Block::new(self.ids.claim()?, Cuboid::at_origin(self.room)))
+        Some(Block::new(
+            self.bins.claim(self.slot)?,
+            Cuboid::at_origin(self.room),
+        ))
     }
 }
 
 impl BinOnline {
     /// Cube slots for cubes, square slots in the plane, and nested slabs otherwise.
     pub fn new(problem: &BinProblem) -> Self {
-        let algorithm = match &problem.floor.boxes {
+        let algorithm = match &problem.packing.boxes {
             boxes if boxes.shape().cubes => Algorithm::CubeSlots,
             boxes if boxes.dimension() == 2 => Algorithm::SquareSlots,
             _ => Algorithm::NestedSlabs,
@@ -50,13 +54,13 @@ impl BinOnline {
 
 impl FlexibleOnline<BinProblem> for BinOnline {
     fn bound(&self, problem: &BinProblem) -> Bound {
-        let parts = f64::from(1 << problem.floor.boxes.dimension());
+        let parts = f64::from(1 << problem.packing.boxes.dimension());
         let (ratio, additive) = match self.algorithm {
             Algorithm::SquareSlots => (48.0 / 5.0, 4.0),
             Algorithm::CubeSlots => (parts * parts / (parts - 1.0), 1.0),
             Algorithm::NestedSlabs => (parts, parts - 1.0),
         };
-        Bound::new(ratio * problem.floor.boxes.inflation(), additive)
+        Bound::new(ratio * problem.packing.boxes.inflation(), additive)
     }
 
     fn restart(&mut self, _problem: &BinProblem) {
@@ -64,16 +68,13 @@ impl FlexibleOnline<BinProblem> for BinOnline {
     }
 
     fn place(&mut self, problem: &mut BinProblem, slot: Slot) -> Option<BoxPlace> {
-        let boxes = &problem.floor.boxes;
+        let BoxPacking { boxes, bins, .. } = &mut *problem.packing;
         let (sides, room, blocks) = (
             boxes.cell_sides(slot),
             boxes.whole_cells(),
             &mut self.blocks,
         );
-        let ground = &mut NewBins {
-            ids: &mut problem.ids,
-            room,
-        };
+        let ground = &mut NewBins { bins, slot, room };
         let block = allotted(&sides, || match self.algorithm {
             Algorithm::SquareSlots => square_slots::allot(blocks, &sides, room, ground),
             Algorithm::CubeSlots => cube_slots::allot(blocks, &sides, room, ground),

@@ -3,7 +3,7 @@
 
 mod shelves;
 
-use crate::problem::StripProblem;
+use crate::packing::StripProblem;
 use robust_core::{Bound, FlexibleOnline, Slot};
 use robust_geometry::{Block, Blocks, BoxPlace, Cuboid, Grid, allotted, nested_slab, size_class};
 
@@ -41,7 +41,7 @@ impl NewLayers<'_> {
 impl StripOnline {
     /// Cube shelves for cubes, shelves in the plane, and nested slabs otherwise.
     pub fn new(problem: &StripProblem) -> Self {
-        let algorithm = match &problem.floor.boxes {
+        let algorithm = match &problem.packing.boxes {
             boxes if boxes.shape().cubes => Algorithm::CubeShelves,
             boxes if boxes.dimension() == 2 => Algorithm::Shelves,
             _ => Algorithm::NestedSlabs,
@@ -86,7 +86,7 @@ fn layered_slab(blocks: &mut Blocks, sides: &[u64], layers: &mut NewLayers) -> O
 
 impl FlexibleOnline<StripProblem> for StripOnline {
     fn bound(&self, problem: &StripProblem) -> Bound {
-        let boxes = &problem.floor.boxes;
+        let boxes = &problem.packing.boxes;
         let (parts, tallest) = (f64::from(1 << boxes.dimension()), boxes.seen().tallest);
         let (ratio, cells) = match self.algorithm {
             Algorithm::Shelves => (4.0, 16.0 * tallest as f64),
@@ -111,12 +111,12 @@ impl FlexibleOnline<StripProblem> for StripOnline {
     fn restart(&mut self, problem: &StripProblem) {
         (self.blocks, self.frontier) = (
             Blocks::default(),
-            problem.floor.boxes.grid().cells(problem.top()),
+            problem.packing.boxes.grid().cells(problem.top()),
         );
     }
 
     fn place(&mut self, problem: &mut StripProblem, slot: Slot) -> Option<BoxPlace> {
-        let boxes = &problem.floor.boxes;
+        let boxes = &problem.packing.boxes;
         let (sides, blocks) = (boxes.cell_sides(slot), &mut self.blocks);
         let layers = &mut NewLayers {
             frontier: &mut self.frontier,

@@ -5,8 +5,11 @@
 use super::decoder::{Choice, Decoder, Genes, Target};
 use super::fitness::Taste;
 use super::problem::{Layout, Problem};
+use crate::random::Rng;
 use crate::search::race::{Costed, Walk};
-use fastrand::Rng;
+use alloc::{vec, vec::Vec};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The mean loss that a step may take, in rectangles of the mean area.
 const TEMPERATURE: f64 = 0.02;
@@ -130,7 +133,7 @@ impl<'a> Anneal<'a> {
 
     fn try_fresh_genes(&mut self) {
         let fresh = self.fresh_genes();
-        let before = std::mem::replace(&mut self.genes, fresh);
+        let before = core::mem::replace(&mut self.genes, fresh);
         if !self.accept(0) {
             self.genes = before;
         }
@@ -174,7 +177,7 @@ impl<'a> Anneal<'a> {
             return false;
         }
         self.unpacked = unpacked;
-        std::mem::swap(&mut self.choices, &mut self.decoder.choices);
+        core::mem::swap(&mut self.choices, &mut self.decoder.choices);
         if unpacked < self.record {
             (self.record, self.stale) = (unpacked, 0);
         }
@@ -204,7 +207,7 @@ impl Walk<Layout<2>> for Anneal<'_> {
         }
         self.age += 1;
         self.stale += 1;
-        *work += std::mem::take(&mut self.decoder.work) as u64;
+        *work += core::mem::take(&mut self.decoder.work) as u64;
         let found = self.problem.costed(self.decoder.layout()?);
         (found.cost < self.best_cost).then_some(found)
     }

@@ -1,6 +1,7 @@
 //! Constructs a long list in batches, since finding a box that fits slows down with their number.
 
 use crate::{Instance, Packing};
+use alloc::{vec, vec::Vec};
 
 /// A batch wastes at most its last bin or a ragged top, which is nothing beside this many boxes.
 const BATCH_ITEMS: usize = 1 << 16;
@@ -23,7 +24,7 @@ pub(super) fn construct(
         cost: 0,
     };
     let mut items: Vec<u32> = (0..count as u32).collect();
-    fastrand::Rng::with_seed(0).shuffle(&mut items);
+    crate::random::Rng::with_seed(0).shuffle(&mut items);
     for batch in items.chunks(count.div_ceil(batches)) {
         let part = whole(&instance.subset(batch))?;
         let below =
@@ -45,7 +46,7 @@ pub(super) fn construct(
     Some(packing)
 }
 
-#[cfg(all(test, feature = "bin", feature = "strip"))]
+#[cfg(all(test, feature = "bin-no-std", feature = "strip-no-std"))]
 mod tests {
     use super::*;
 
@@ -59,7 +60,7 @@ mod tests {
             (0..count).for_each(|_| instance.push([2u32, 2]).unwrap());
             let packing = super::super::construct(&instance).unwrap();
             let place = |item: usize| (packing.bins.get(item), &packing.at[2 * item..][..2]);
-            let places: std::collections::BTreeSet<_> = (0..count).map(place).collect();
+            let places: alloc::collections::BTreeSet<_> = (0..count).map(place).collect();
             assert_eq!(places.len(), count);
             assert!(packing.at.iter().all(|offset| offset % 2 == 0));
             let optimum = if packing.bins.is_empty() {

@@ -3,6 +3,7 @@
 use super::problem::{Placed, Sides, volume};
 use super::spaces::{Carver, Space};
 use super::stock::Stock;
+use alloc::{vec, vec::Vec};
 
 /// The shapes compared for each space.
 const CANDIDATES: usize = 12;
@@ -40,7 +41,7 @@ impl<const D: usize> Block<D> {
 
     /// The block's volume, discounted for the slivers beside it that no box could use.
     fn merit(&self, room: &Sides<D>, least: &Sides<D>) -> f64 {
-        let claimed: Sides<D> = std::array::from_fn(|axis| {
+        let claimed: Sides<D> = core::array::from_fn(|axis| {
             let sliver = room[axis] - self.sides[axis] < least[axis];
             if sliver { room[axis] } else { self.sides[axis] }
         });
@@ -53,7 +54,7 @@ impl<const D: usize> Block<D> {
         stock.take(self.rank, count as u32);
         let stride = stock.alignment.stride(&shape.sides);
         bin.extend((0..count).map(|mut copy| {
-            let at = std::array::from_fn(|axis| {
+            let at = core::array::from_fn(|axis| {
                 let step = copy % self.copies[axis];
                 copy /= self.copies[axis];
                 at[axis] + step * stride[axis]

@@ -4,6 +4,7 @@ use super::fitness::{Taste, View};
 use super::problem::{Layout, Placed, Problem, Sides, fits, volume};
 use super::skyline::{Gap, Skyline};
 use crate::search::scores::highest;
+use alloc::vec::Vec;
 
 /// Up to this many rectangles, equal ones have priorities of their own.
 const SEPARATE_LOTS: usize = 1000;

@@ -1,6 +1,7 @@
 //! A k-d tree that finds the first shapes, in a given order, that fit a room.
 
 use super::problem::{Sides, fits};
+use alloc::{vec, vec::Vec};
 
 const LEAF_SIZE: usize = 8;
 /// A query that has found something stops after this many nodes, so no input makes it slow.
@@ -23,7 +24,7 @@ impl<const D: usize> Least<D> {
 
     fn merge(self, other: &Self) -> Self {
         Least {
-            sides: std::array::from_fn(|axis| self.sides[axis].min(other.sides[axis])),
+            sides: core::array::from_fn(|axis| self.sides[axis].min(other.sides[axis])),
             rank: self.rank.min(other.rank),
         }
     }
@@ -83,7 +84,7 @@ impl<const D: usize> FitIndex<D> {
         let mut node = self.nodes.len() / 2 + position / LEAF_SIZE;
         while node > 0 {
             let summary = self.summary(node);
-            if std::mem::replace(&mut self.nodes[node], summary) == summary {
+            if core::mem::replace(&mut self.nodes[node], summary) == summary {
                 break;
             }
             node /= 2;

@@ -2,7 +2,7 @@
 
 use super::problem::Alignment;
 use super::skyline::Gap;
-use fastrand::Rng;
+use crate::random::Rng;
 
 /// What each kind of fit is worth, on the scale where priorities run from 0 to 1.
 #[derive(Clone, Copy, Default)]

@@ -3,6 +3,7 @@
 use super::problem::{Placed, Sides};
 use super::skyline::Skyline;
 use super::stock::Stock;
+use alloc::vec::Vec;
 
 pub(super) fn fill(stock: &mut Stock<2>, room: Sides<2>) -> Vec<Placed<2>> {
     let (mut bin, mut found) = (Vec::new(), Vec::new());

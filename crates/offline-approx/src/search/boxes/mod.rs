@@ -18,8 +18,11 @@ use super::race::{Walk, race};
 use super::{Effort, Knapsack};
 use crate::instance::Instance;
 use crate::packing::Packing;
+use crate::random::Rng;
+use alloc::{boxed::Box, vec::Vec};
 use anneal::Anneal;
-use fastrand::Rng;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 use problem::{Layout, Placed, Problem, Sides};
 use rebuild::Rebuild;
 use robust_geometry::MAX_DIMENSION;
@@ -91,7 +94,7 @@ fn fill_all<const D: usize>(
 }
 
 pub(super) fn improve(instance: &Instance, start: Packing, goal: u64, effort: &Effort) -> Packing {
-    #[cfg(feature = "bin")]
+    #[cfg(feature = "bin-no-std")]
     if instance.family == crate::instance::Family::Bin {
         return super::parts::improve(instance, start, goal, effort, search);
     }

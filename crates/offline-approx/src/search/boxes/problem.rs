@@ -4,8 +4,9 @@ use crate::instance::Instance;
 use crate::packing::Packing;
 use crate::search::Knapsack;
 use crate::search::race::Costed;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
 use robust_geometry::Rotation;
-use std::ops::Range;
 
 /// Up to this many exchangeable axes every orientation is tried; past it, only a few.
 const FULLY_TURNED_AXES: usize = 3;

@@ -7,8 +7,11 @@
 use super::problem::{Layout, Placed, Problem, Sides, fits, load, volume};
 use super::site::Site;
 use super::spaces::{Carver, Space};
+use crate::random::Rng;
 use crate::search::race::{Costed, Walk};
-use fastrand::Rng;
+use alloc::{vec, vec::Vec};
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The most boxes that a step takes from a bin, and from the pool.
 const MOST_CLEARED: usize = 10;
@@ -176,7 +179,7 @@ impl<'a, const D: usize> Rebuild<'a, D> {
             .iter()
             .flat_map(|&(_, kind)| self.problem.shapes(kind));
         let least = shapes.fold([u64::MAX; D], |least, sides| {
-            std::array::from_fn(|axis| least[axis].min(sides[axis]))
+            core::array::from_fn(|axis| least[axis].min(sides[axis]))
         });
         for site in sites.iter_mut() {
             self.work += site.survey(&self.bins[site.bin], &least, &mut self.carver);
@@ -245,7 +248,7 @@ impl<'a, const D: usize> Rebuild<'a, D> {
                 .iter()
                 .flatten()
                 .for_each(|placed| counts[placed.kind as usize] -= 1);
-            let copies = |(kind, count)| std::iter::repeat_n(kind, count as usize);
+            let copies = |(kind, count)| core::iter::repeat_n(kind, count as usize);
             return (0..).zip(counts).flat_map(copies).collect();
         } else if self.problem.is_strip {
             self.room[D - 1] = cost - 1;
@@ -281,7 +284,7 @@ impl<const D: usize> Walk<Layout<D>> for Rebuild<'_, D> {
     }
 
     fn step(&mut self, work: &mut u64) -> Option<Costed<Layout<D>>> {
-        let mut sites = std::mem::take(&mut self.sites);
+        let mut sites = core::mem::take(&mut self.sites);
         let bins = self.bins.len();
         sites[0].bin = self.rng.usize(..bins);
         sites[1].bin = self.rng.usize(..bins);
@@ -292,7 +295,7 @@ impl<const D: usize> Walk<Layout<D>> for Rebuild<'_, D> {
         if self.ages && self.steps.is_multiple_of(self.problem.len().div_ceil(2)) {
             self.age_weights();
         }
-        *work += 4 * std::mem::take(&mut self.work) as u64;
+        *work += 4 * core::mem::take(&mut self.work) as u64;
         (self.pool.is_empty() || self.left_out < self.record)
             .then(|| self.problem.costed(self.bins.clone()))
     }

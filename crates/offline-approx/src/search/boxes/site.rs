@@ -2,6 +2,7 @@
 
 use super::problem::{Alignment, Placed, Sides};
 use super::spaces::{Carver, Space};
+use alloc::vec::Vec;
 
 /// In a bin with more boxes than this, only the room near the cleared boxes is surveyed.
 const SURVEYED_WHOLE: usize = 20;

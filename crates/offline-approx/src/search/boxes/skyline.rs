@@ -1,8 +1,9 @@
 //! The upper outline of rectangles that are packed from the floor up.
 
 use super::problem::{Alignment, Sides};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 /// The two walls are segments too, at the height of the ceiling.
 const LEFT_WALL: usize = 0;
@@ -156,7 +157,7 @@ impl Skyline {
 
     fn absorb_right(&mut self, segment: usize) {
         let right = self.segments[segment].right;
-        self.segments[segment].width += std::mem::take(&mut self.segments[right].width);
+        self.segments[segment].width += core::mem::take(&mut self.segments[right].width);
         self.link(segment, self.segments[right].right);
     }
 

@@ -1,7 +1,8 @@
 //! The free room of a bin, as its maximal empty boxes.
 
 use super::problem::{Alignment, Placed, Sides, fits, volume};
-use std::cmp::Reverse;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 /// The points from `low` up to but excluding `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +22,7 @@ impl<const D: usize> Space<D> {
     pub(super) fn at(low: Sides<D>, sides: &Sides<D>) -> Self {
         Space {
             low,
-            high: std::array::from_fn(|axis| low[axis].saturating_add(sides[axis])),
+            high: core::array::from_fn(|axis| low[axis].saturating_add(sides[axis])),
         }
     }
 
@@ -31,7 +32,7 @@ impl<const D: usize> Space<D> {
     }
 
     pub(super) fn sides(&self) -> Sides<D> {
-        std::array::from_fn(|axis| self.high[axis] - self.low[axis])
+        core::array::from_fn(|axis| self.high[axis] - self.low[axis])
     }
 
     pub(super) fn overlaps(&self, other: &Self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::fit_index::FitIndex;
 use super::problem::{Alignment, Problem, Sides};
+use alloc::{vec, vec::Vec};
 
 /// Which boxes come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +56,7 @@ impl<const D: usize> Stock<D> {
                     .map(move |&sides| Shape { kind, sides })
             })
             .collect();
-        shapes.sort_by_cached_key(|shape| std::cmp::Reverse(order.key(problem, shape)));
+        shapes.sort_by_cached_key(|shape| core::cmp::Reverse(order.key(problem, shape)));
         let mut siblings: Vec<usize> = (0..shapes.len()).collect();
         let mut firsts = vec![None; problem.kinds.len()];
         for (rank, shape) in shapes.iter().enumerate() {
@@ -85,7 +86,7 @@ impl<const D: usize> Stock<D> {
         self.total -= count as usize;
         if self.count(rank) == 0 {
             let next = |&sibling: &usize| Some(self.siblings[sibling]).filter(|&next| next != rank);
-            std::iter::successors(Some(rank), next).for_each(|sibling| self.index.remove(sibling));
+            core::iter::successors(Some(rank), next).for_each(|sibling| self.index.remove(sibling));
         }
     }
 }

@@ -4,7 +4,8 @@ use super::{Bins, greedy};
 use crate::budget::Budget;
 use crate::instance::Instance;
 use crate::lp::{Pattern, Vectors, pattern_of};
-use rustc_hash::FxHashSet;
+use alloc::{vec, vec::Vec};
+use robust_core::internal::HashSet;
 
 /// The work of an LP is about this times the cube of its rows.
 const WORK_PER_CUBED_ROW: u64 = 30;
@@ -46,7 +47,7 @@ pub(super) fn dive(instance: &Instance, start: &Bins, budget: &mut Budget) -> Op
 }
 
 fn is_affordable(instance: &Instance, work: u64) -> bool {
-    let mut distinct = FxHashSet::default();
+    let mut distinct = HashSet::default();
     instance.sizes.chunks(instance.dimension).all(|size| {
         distinct.insert(size);
         (distinct.len() as u64).saturating_pow(3) <= work / WORK_PER_CUBED_ROW

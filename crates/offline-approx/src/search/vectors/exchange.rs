@@ -5,8 +5,9 @@
 
 use super::{Bins, bulks, fits, occupy, without_empty, without_lightest};
 use crate::instance::Instance;
+use crate::random::Rng;
 use crate::search::race::{Costed, Walk};
-use fastrand::Rng;
+use alloc::vec::Vec;
 
 /// The most items of the pool, and of the bin, that one refill considers.
 const FROM_POOL: usize = 16;
@@ -207,7 +208,7 @@ impl Knapsack {
     fn extend(
         &mut self,
         instance: &Instance,
-        next: std::ops::Range<usize>,
+        next: core::ops::Range<usize>,
         set: u32,
         weight: f64,
         depth: usize,

@@ -4,11 +4,12 @@
 //! a sample of the ones left out.
 
 use super::{Bins, fits, occupy};
+use crate::random::Rng;
 use crate::search::race::{Costed, Walk, race};
 use crate::search::{Effort, Knapsack, parts};
 use crate::{Instance, Packing};
-use fastrand::Rng;
-use std::cmp::Reverse;
+use alloc::{boxed::Box, vec, vec::Vec};
+use core::cmp::Reverse;
 
 /// The most items that a step takes from a bin, and from those left out.
 const MOST_CLEARED: usize = 5;
@@ -38,7 +39,9 @@ pub(in crate::search) fn fill(
         state.top_up();
         state.costed()
     };
-    let start = topped_up(&parts::contents(start));
+    let mut bins = parts::contents(start);
+    bins.resize(knapsack.bins, Vec::new());
+    let start = topped_up(&bins);
     let best = race(start, knapsack.goal, effort, |lane, rng| {
         Box::new(new(lane, rng))
     });

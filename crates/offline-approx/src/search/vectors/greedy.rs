@@ -6,7 +6,10 @@
 use super::{Bins, bulks, demand, fits, line, occupy};
 use crate::instance::Instance;
 use crate::search::scores::highest;
-use std::ops::Range;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The numbers that one choice may scan, which sets the size of a batch.
 const SCAN: usize = 3072;
@@ -58,7 +61,7 @@ pub(super) fn pack_some(instance: &Instance, order: &[u32]) -> Bins {
     if aligned.len() as f64 <= needed || (scanned > SECOND_RULE_LIMIT && instance.dimension > 1) {
         return aligned;
     }
-    std::cmp::min_by_key(aligned, pack(Rule::Largest), Vec::len)
+    core::cmp::min_by_key(aligned, pack(Rule::Largest), Vec::len)
 }
 
 /// The items from large to small, equal ones side by side.

@@ -2,7 +2,8 @@
 
 use super::Bins;
 use crate::Instance;
-use std::collections::BTreeMap;
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 
 /// The pairs that are compared with an item that would close a bin.
 const PAIRS_TRIED: usize = 24;

@@ -15,7 +15,10 @@ use super::race::{Costed, race};
 use crate::budget::Budget;
 use crate::instance::Instance;
 use crate::packing::Packing;
+use alloc::{boxed::Box, vec, vec::Vec};
 use exchange::Exchange;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 use overload::{Overload, Temper};
 
 /// A construction further than this from the volume bound gets a short dive, if it has few

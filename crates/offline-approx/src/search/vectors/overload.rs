@@ -5,10 +5,13 @@
 
 use super::{Bins, bulks, without_empty, without_lightest};
 use crate::instance::Instance;
+use crate::random::Rng;
 use crate::search::race::{Costed, Walk};
 use crate::search::scores::highest;
-use fastrand::Rng;
-use std::ops::Range;
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
+use num_traits::Float as _;
 
 /// The most items of the overloaded bin that one step tries to move.
 const MOST_TRIED: usize = 6;
@@ -296,7 +299,7 @@ impl Walk<Bins> for Overload<'_> {
         self.resources = (0..instance.dimension)
             .map(|axis| Resource::new(instance, axis, count, self.temper))
             .collect();
-        self.homes = std::iter::repeat_n(0, instance.len())
+        self.homes = core::iter::repeat_n(0, instance.len())
             .chain(0..count)
             .collect();
         self.penalties = vec![0.0; self.homes.len()];
@@ -325,7 +328,7 @@ impl Walk<Bins> for Overload<'_> {
         if let Some(swap) = swap.filter(|swap| swap.gain >= -noise) {
             self.apply(bin, swap);
         }
-        *work += std::mem::take(&mut self.work) as u64;
+        *work += core::mem::take(&mut self.work) as u64;
         None
     }
 }

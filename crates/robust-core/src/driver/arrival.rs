@@ -1,0 +1,173 @@
+//! Finding a place for an arriving item. Up to the moment that one is certain, this only reads, so
+//! a refusal has nothing to undo.
+
+use super::Packer;
+use super::journal::Means;
+use crate::ledger::{Weight, count};
+use crate::problem::{Limit, Zone};
+use crate::settings::Policy;
+use crate::{Error, FlexibleOnline, Offline, Plan, Problem, Slot, Volume};
+
+/// A refusal changes nothing, so its search cannot be paid off by later events and must be short.
+const LARGEST_REPACK_FOR_ROOM: usize = 256;
+
+impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
+    #[inline]
+    pub(super) fn place_arrival(&mut self, slot: Slot, weight: Weight) -> Result<(), Error> {
+        let work = self.pacing.work;
+        let is_placed = if self.epoch.online {
+            self.place_beside_online(slot, weight.volume)
+        } else {
+            self.place_freely(slot, weight.volume)
+        };
+        if is_placed || self.make_room(slot, weight.price) {
+            return Ok(());
+        }
+        self.pacing.work = work;
+        Err(self.full())
+    }
+
+    /// Places the item wherever the problem likes, as long as the proof allows it.
+    #[inline]
+    fn place_freely(&mut self, slot: Slot, volume: Volume) -> bool {
+        let cost_before = self.problem.cost();
+        let Some(place) = self.reserve_anywhere(slot) else {
+            // A problem without hooks need not have a placement of its own.
+            return self.problem.hooks().is_none() && self.fall_back(slot);
+        };
+        // The envelope can only be tested afterwards: its constants grow with the items placed.
+        self.problem.settle(slot, &place);
+        if self.problem.cost() > cost_before && self.exceeds_envelope(volume) {
+            self.problem.lift(slot);
+            return self.fall_back(slot) || self.place_freely(slot, volume);
+        }
+        self.record_arrival(slot, place);
+        true
+    }
+
+    #[inline]
+    fn reserve_anywhere(&mut self, slot: Slot) -> Option<P::Place> {
+        let mut hole = self.reserve_hole(slot);
+        if hole.is_none() && self.evacuation.is_some() {
+            // The space that it holds is better used than adding to the cost.
+            self.can_grow(&[slot]).then(|| self.abort_evacuation())?;
+            hole = self.reserve_hole(slot);
+        }
+        hole.or_else(|| {
+            self.search(Means::NONE, |problem, allowance| {
+                problem.reserve_new(slot, allowance)
+            })
+        })
+    }
+
+    #[inline]
+    fn reserve_hole(&mut self, slot: Slot) -> Option<P::Place> {
+        self.search(Means::NONE, |problem, allowance| {
+            problem.reserve_hole(slot, allowance)
+        })
+    }
+
+    /// While the online algorithm is in charge. Listing 1 never reuses a hole.
+    fn place_beside_online(&mut self, slot: Slot, volume: Volume) -> bool {
+        if matches!(self.policy, Policy::Budget { .. })
+            && let Some(place) = self.reserve_hole(slot)
+        {
+            self.step_to_reserved(slot, place);
+            return true;
+        }
+        if self.place_online(slot) {
+            return true;
+        } else if !self.can_grow(&[slot]) {
+            return false;
+        }
+        // The space that the online algorithm has set aside, and not the items, has met the limit.
+        self.lapse();
+        self.place_freely(slot, volume)
+    }
+
+    /// Hands this arrival, and all until the next anchor that find no hole, to the online algorithm.
+    /// If that cannot place it, the proof lapses, and with it the envelope.
+    fn fall_back(&mut self, slot: Slot) -> bool {
+        self.set_online(true);
+        let is_placed = self.place_online(slot);
+        if is_placed {
+            count(&mut self.ledger.fallbacks);
+        } else {
+            self.lapse();
+        }
+        is_placed
+    }
+
+    fn place_online(&mut self, slot: Slot) -> bool {
+        let Some(place) = self.online.place(&mut self.problem, slot) else {
+            return false;
+        };
+        self.problem.put(slot, &place);
+        self.record_arrival(slot, place);
+        true
+    }
+
+    /// At the limit: looks at all space that no item takes, and then moves other items aside within
+    /// the credit, which the arrival adds to.
+    #[cold]
+    fn make_room(&mut self, slot: Slot, price: Volume) -> bool {
+        let factor = self.policy.migration_factor();
+        let may_move = !self.settings.deferred && !factor.is_zero();
+        let means = Means {
+            volume: self.ledger.credit(factor, price),
+            moves: if may_move { self.moves_left() } else { 0 },
+        };
+        let plan = self
+            .plan_room(&[slot], Zone::NOWHERE, means)
+            .filter(|plan| self.affords(plan, means));
+        let Some(plan) = plan.or_else(|| self.plan_repack_for(slot, means)) else {
+            return false;
+        };
+        self.lapse();
+        self.execute(plan);
+        true
+    }
+
+    fn plan_repack_for(&self, slot: Slot, means: Means) -> Option<Plan<P::Place>> {
+        let is_small = self.ids.len() <= means.moves.min(LARGEST_REPACK_FOR_ROOM);
+        if !is_small || means.volume < self.ledger.live_price / 2 || self.problem.hooks().is_none()
+        {
+            return None;
+        }
+        self.plan_repack(Some(slot), None)
+            .ok()?
+            .filter(|plan| self.affords(plan, means))
+    }
+
+    pub(super) fn plan_room(
+        &mut self,
+        slots: &[Slot],
+        zone: &Zone,
+        means: Means,
+    ) -> Option<Plan<P::Place>> {
+        self.search_outside(zone, means, |problem, allowance| {
+            problem.hooks()?.make_room(slots, allowance)
+        })
+    }
+
+    #[inline]
+    pub(super) fn can_grow(&self, slots: &[Slot]) -> bool {
+        self.problem
+            .hooks()
+            .is_none_or(|hooks| hooks.can_grow(slots))
+    }
+
+    #[inline]
+    pub(super) fn limit(&self) -> Limit {
+        self.problem
+            .hooks()
+            .map_or(Limit::None, |hooks| hooks.limit())
+    }
+
+    pub(super) fn full(&self) -> Error {
+        match self.limit() {
+            Limit::Chosen(limit) => Error::Full { limit },
+            Limit::None | Limit::OfType(_) => Error::Overflow,
+        }
+    }
+}

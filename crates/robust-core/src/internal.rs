@@ -1,0 +1,16 @@
+//! Parts that the packer crates share. They are not covered by the compatibility promise.
+
+pub use crate::api::Sealed;
+pub use crate::bins::{Bins, HasBins, Kind, Placed, align_bins};
+pub use crate::display::{Counted, Listed};
+pub use crate::error::require;
+pub use crate::hashing::{HashMap, HashSet, hash_words};
+pub use crate::number::{checked_volume, grown, log_class, set_bits};
+pub use crate::problem::{Hooks, Inspect, Limit, Resized, Zone, priced_moves};
+pub use alloc::vec::Vec;
+
+/// The saved formats.
+#[cfg(feature = "serde")]
+pub mod format {
+    pub use crate::format::*;
+}

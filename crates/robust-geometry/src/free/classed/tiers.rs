@@ -1,0 +1,60 @@
+//! Preferring low addresses.
+//!
+//! Under churn, best fit alone lets small boxes break up every large hole, and keeps every region
+//! alive. Taking the best fit only within the lowest *tier* that has a fit keeps the far end whole.
+
+/// Addresses count bands, of which each region has this many along its last axis.
+const BANDS_LOG: u32 = 3;
+/// The addresses in use span at most this many tiers, and more than a quarter as many.
+const TIERS_LOG: u32 = 3;
+/// Where tiers are not wanted, they are still kept up to this many regions: too few for repairs.
+const FEW_REGIONS: usize = 4;
+/// A width that puts every address in one tier.
+const ONE_TIER: u32 = 63;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tiering {
+    is_wanted: bool,
+    band_log: u32,
+    /// A tier has 2^`width_log` addresses.
+    width_log: u32,
+}
+
+impl Tiering {
+    pub(super) fn new(region: &[u64], is_wanted: bool) -> Self {
+        let highest = region.last().map_or(0, |side| side - 1);
+        Tiering {
+            is_wanted,
+            band_log: (u64::BITS - highest.leading_zeros()).saturating_sub(BANDS_LOG),
+            width_log: 0,
+        }
+    }
+
+    /// The tier of a free box that starts at `offset` on the last axis.
+    #[inline]
+    pub(super) fn tier(self, region: u32, offset: u64) -> usize {
+        ((u64::from(region) << BANDS_LOG | offset >> self.band_log) >> self.width_log) as usize
+    }
+
+    /// Suits the tiers to this many regions, and returns whether they changed. They widen at once but
+    /// narrow late, so that filing everything anew is rare.
+    pub(super) fn adapt(&mut self, regions: usize) -> bool {
+        let before = self.width_log;
+        let least = (regions.next_power_of_two().ilog2() + BANDS_LOG).saturating_sub(TIERS_LOG);
+        let stays_flat = before == ONE_TIER && regions > 1;
+        self.width_log = if !self.is_wanted && (regions > FEW_REGIONS || stays_flat) {
+            ONE_TIER
+        } else {
+            before.clamp(least, least + 1)
+        };
+        self.width_log != before
+    }
+
+    pub(super) fn width_log(self) -> u32 {
+        self.width_log
+    }
+
+    pub(super) fn set_width_log(&mut self, width_log: u32) {
+        self.width_log = width_log.min(ONE_TIER);
+    }
+}
