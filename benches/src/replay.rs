@@ -1,7 +1,7 @@
 //! One driver that plays a trace to a packer, ours or a peer.
 
-use crate::{Event, Family, Trace};
-use robust_all::{BinPacker, ItemId, Stats, StripPacker, VectorPacker};
+use crate::{Event, Trace};
+use robust_all::{AnyPacker, DynamicPacker, ItemId, Stats};
 
 /// Anything that can be played a trace.
 pub trait Subject {
@@ -26,80 +26,53 @@ pub enum Policy {
     Phased(f64),
 }
 
+/// One of our packers. It panics on whatever the packer refuses.
 #[derive(Clone, Debug)]
-enum AnyPacker {
-    Bin(BinPacker<u32>),
-    Strip(StripPacker<u32>),
-    Vector(VectorPacker<u32>),
-}
-
-/// One of our packers.
-#[derive(Clone, Debug)]
-pub struct Ours {
-    packer: AnyPacker,
+pub struct Ours<P = AnyPacker<u32>> {
+    packer: P,
     cost: u64,
 }
 
-macro_rules! with_packer {
-    ($any:expr, $packer:ident => $call:expr) => {
-        match $any {
-            AnyPacker::Bin($packer) => $call,
-            AnyPacker::Strip($packer) => $call,
-            AnyPacker::Vector($packer) => $call,
-        }
-    };
+impl Ours {
+    /// The packer for a trace's container.
+    pub fn new(trace: &Trace, policy: Policy) -> Self {
+        let builder = AnyPacker::builder(trace.family, &trace.capacity)
+            .cubes(trace.cubes)
+            .rotation(trace.rotation);
+        let builder = match policy {
+            Policy::Budget(factor) => builder.migration(factor),
+            Policy::Capped(factor, moves) => builder.migration(factor).max_moves(moves),
+            Policy::Phased(epsilon) => builder.epsilon(epsilon),
+        };
+        Ours::with(builder.build().expect("a valid container"))
+    }
 }
 
-impl Ours {
-    /// The packer for a trace's container. It panics on whatever the packer refuses.
-    pub fn new(trace: &Trace, policy: Policy) -> Self {
-        macro_rules! build {
-            ($builder:expr) => {{
-                let builder = $builder;
-                let builder = match policy {
-                    Policy::Budget(factor) => builder.migration(factor),
-                    Policy::Capped(factor, moves) => builder.migration(factor).max_moves(moves),
-                    Policy::Phased(epsilon) => builder.epsilon(epsilon),
-                };
-                builder.build().expect("a valid container")
-            }};
-        }
-        let (capacity, cubes, rotation) = (&trace.capacity, trace.cubes, trace.rotation);
-        let packer = match trace.family {
-            Family::Bin => AnyPacker::Bin(build!(
-                BinPacker::builder(capacity).cubes(cubes).rotation(rotation)
-            )),
-            Family::Strip => AnyPacker::Strip(build!(
-                StripPacker::builder(capacity)
-                    .cubes(cubes)
-                    .rotation(rotation)
-            )),
-            Family::Vector => AnyPacker::Vector(build!(VectorPacker::builder(capacity))),
-        };
+impl<P: DynamicPacker> Ours<P> {
+    /// An empty packer of a family that is known at compile time, as most programs have it.
+    pub fn with(packer: P) -> Self {
         Ours { packer, cost: 0 }
     }
 
     /// The packer's own account.
     pub fn stats(&self) -> Stats {
-        with_packer!(&self.packer, packer => packer.stats())
+        self.packer.stats()
     }
 }
 
-impl Subject for Ours {
+impl<P: DynamicPacker<Scalar = u32>> Subject for Ours<P> {
     type Handle = ItemId;
 
     #[inline]
     fn insert(&mut self, size: &[u32]) -> ItemId {
-        with_packer!(&mut self.packer, packer => {
-            let (id, update) = packer.insert(size).expect("an item that fits");
-            self.cost = std::hint::black_box(&update).cost();
-            id
-        })
+        let (id, update) = self.packer.insert(size).expect("an item that fits");
+        self.cost = std::hint::black_box(&update).cost();
+        id
     }
 
     #[inline]
     fn remove(&mut self, item: ItemId) {
-        with_packer!(&mut self.packer, packer => self.cost = std::hint::black_box(&packer.remove(item).expect("a live item")).cost());
+        self.cost = std::hint::black_box(&self.packer.remove(item).expect("a live item")).cost();
     }
 
     fn cost(&self) -> u64 {

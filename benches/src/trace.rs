@@ -1,20 +1,9 @@
 //! A sequence of arrivals and departures, held in memory.
 
 use anyhow::{Context, bail};
-use robust_all::Rotation;
+use robust_all::{Family, Rotation};
 use std::collections::HashMap;
 use std::path::Path;
-
-/// What a trace's items are packed into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
-    /// Boxes in bins.
-    Bin,
-    /// Boxes in a strip; the capacity is its base.
-    Strip,
-    /// Vectors in bins.
-    Vector,
-}
 
 /// One event. Items are numbered from 0 in the order of their arrival.
 #[derive(Clone, Copy, Debug)]

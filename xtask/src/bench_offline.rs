@@ -1,12 +1,12 @@
 //! `bench offline`: the offline packer against the best known values of public instances.
 
 mod check;
-mod formats;
+mod data;
 mod index;
 mod table;
 
 use anyhow::{Context, Result, ensure};
-use formats::{Data, Problem};
+use data::{Data, Problem};
 use index::Case;
 use offline_approx::{Algorithm, Instance, Options, Rotation, pack};
 use std::path::PathBuf;
@@ -69,7 +69,7 @@ fn options(args: &Args, time_factor: f64) -> Result<Options> {
 
 fn measure(args: &Args, case: &Case, options: &Options) -> Result<Outcome> {
     let text = std::fs::read_to_string(args.data.join(&case.file))?;
-    let data = formats::read(&case.format, &text)?;
+    let data = data::read(&case.format, &text)?;
     ensure!(
         data.items.len() == case.items,
         "the index lists {} items",

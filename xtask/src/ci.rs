@@ -1,7 +1,8 @@
 //! `cargo xtask ci`: every check that a change must pass, beside the tests and `verify`.
 
 use anyhow::{Context, ensure};
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const PACKERS: [(&str, &str); 3] = [
@@ -9,6 +10,9 @@ const PACKERS: [(&str, &str); 3] = [
     ("packer-strip", "StripPacker::builder([8u32])"),
     ("packer-vector", "VectorPacker::builder([8u32, 8])"),
 ];
+
+/// The most crates from outside the project that one packer may build.
+const MOST_OUTSIDE_CRATES: usize = 14;
 
 pub(crate) fn run() -> anyhow::Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -27,9 +31,10 @@ pub(crate) fn run() -> anyhow::Result<()> {
         )?;
     }
     cargo(root, "doc --locked --workspace --all-features --no-deps")?;
-    PACKERS
-        .into_iter()
-        .try_for_each(|(packer, builder)| use_alone(root, packer, builder))
+    for (packer, builder) in PACKERS {
+        use_alone(root, packer, builder)?;
+    }
+    use_without_std(root)
 }
 
 fn cargo(folder: &Path, arguments: &str) -> anyhow::Result<()> {
@@ -49,11 +54,6 @@ fn command(folder: &Path, arguments: &str) -> Command {
 
 /// Builds and runs a crate outside the workspace that depends on one packer and nothing else.
 fn use_alone(root: &Path, packer: &str, builder: &str) -> anyhow::Result<()> {
-    let folder = root.join("target/outside");
-    let path = root.join("crates").join(packer);
-    let manifest = format!(
-        "[workspace]\n[package]\nname = \"outside\"\nedition = \"2024\"\n[dependencies]\n{packer} = {{ path = {path:?} }}\n"
-    );
     let main = format!(
         "fn main() {{
             let mut packer = {}::{builder}.build().unwrap();
@@ -63,13 +63,20 @@ fn use_alone(root: &Path, packer: &str, builder: &str) -> anyhow::Result<()> {
         }}",
         packer.replace('-', "_")
     );
-    std::fs::create_dir_all(folder.join("src"))?;
-    std::fs::write(folder.join("Cargo.toml"), manifest)?;
-    std::fs::write(folder.join("src/main.rs"), main)?;
-    std::fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
+    let folder = outside_crate(root, &[packer], "", ("main.rs", &main))?;
     cargo(&folder, "run --quiet")?;
 
     let tree = String::from_utf8(command(&folder, "tree --prefix none").output()?.stdout)?;
+    let outside: BTreeSet<&str> = tree
+        .lines()
+        .map(|line| line.trim_end_matches(" (*)"))
+        .filter(|line| !line.contains(&*root.to_string_lossy()))
+        .collect();
+    ensure!(
+        outside.len() <= MOST_OUTSIDE_CRATES,
+        "{packer} builds {} outside crates: {outside:?}",
+        outside.len()
+    );
     let others = PACKERS
         .into_iter()
         .map(|(name, _)| name)
@@ -82,4 +89,46 @@ fn use_alone(root: &Path, packer: &str, builder: &str) -> anyhow::Result<()> {
         Some(name) => anyhow::bail!("{packer} alone pulls in {name}"),
         None => Ok(()),
     }
+}
+
+/// A crate with its own panic handler compiles only if nothing that it uses links `std`.
+fn use_without_std(root: &Path) -> anyhow::Result<()> {
+    let uses = PACKERS
+        .map(|(packer, _)| format!("pub use {};", packer.replace('-', "_")))
+        .concat();
+    let source = format!(
+        "#![no_std] {uses} #[panic_handler] fn halt(_: &core::panic::PanicInfo) -> ! {{ loop {{}} }}"
+    );
+    let folder = outside_crate(
+        root,
+        &PACKERS.map(|(packer, _)| packer),
+        r#""serde""#,
+        ("lib.rs", &source),
+    )?;
+    cargo(&folder, "check --quiet")
+}
+
+/// Writes a crate of one source file, and returns its folder.
+fn outside_crate(
+    root: &Path,
+    packers: &[&str],
+    features: &str,
+    (file, source): (&str, &str),
+) -> anyhow::Result<PathBuf> {
+    let folder = root.join("target/outside");
+    let mut manifest = String::from(
+        "[workspace]\n[package]\nname = \"outside\"\nedition = \"2024\"\n[dependencies]\n",
+    );
+    for packer in packers {
+        let path = root.join("crates").join(packer);
+        manifest += &format!("{packer} = {{ path = {path:?}, features = [{features}] }}\n");
+    }
+    if folder.join("src").exists() {
+        std::fs::remove_dir_all(folder.join("src"))?;
+    }
+    std::fs::create_dir_all(folder.join("src"))?;
+    std::fs::write(folder.join("Cargo.toml"), manifest)?;
+    std::fs::write(folder.join("src").join(file), source)?;
+    std::fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
+    Ok(folder)
 }

@@ -15,7 +15,7 @@ enum Task {
     /// Measure packing quality on a folder of data.
     #[command(subcommand)]
     Bench(Bench),
-    /// Run rustfmt, clippy and rustdoc, and use each packer from a crate outside the workspace.
+    /// Run rustfmt, clippy and rustdoc, and use each packer from outside the workspace, with and without std.
     Ci,
     /// Check the proved inequalities on seeded runs.
     Verify(verify::Args),

@@ -1,10 +1,11 @@
 //! The atlas allocators as their users run them: one allocator a page, and the first that accepts.
+//! A page is not asked again for a box as large as one that it has refused, until something leaves it.
 
-use benches::{Subject, Trace};
+use benches::Subject;
+use robust_all::{BinPacker, ItemId};
 
-pub(crate) trait Allocator {
+pub(crate) trait Allocator: Clone {
     type Id: Copy;
-    fn with_size(size: &[u32]) -> Self;
     fn allocate(&mut self, size: &[u32]) -> Option<Self::Id>;
     fn free(&mut self, id: Self::Id);
 }
@@ -13,10 +14,6 @@ macro_rules! allocator {
     ($peer:ident) => {
         impl Allocator for $peer::AtlasAllocator {
             type Id = $peer::AllocId;
-
-            fn with_size(size: &[u32]) -> Self {
-                Self::new($peer::size2(size[0] as i32, size[1] as i32))
-            }
 
             fn allocate(&mut self, size: &[u32]) -> Option<Self::Id> {
                 $peer::AtlasAllocator::allocate(self, $peer::size2(size[0] as i32, size[1] as i32))
@@ -33,19 +30,45 @@ macro_rules! allocator {
 allocator!(etagere);
 allocator!(guillotiere);
 
+impl Allocator for BinPacker<u32> {
+    type Id = ItemId;
+
+    fn allocate(&mut self, size: &[u32]) -> Option<ItemId> {
+        Some(std::hint::black_box(self.insert(size)).ok()?.0)
+    }
+
+    fn free(&mut self, id: ItemId) {
+        std::hint::black_box(&self.remove(id).expect("a live item"));
+    }
+}
+
+pub(crate) fn etagere(side: &[u32]) -> etagere::AtlasAllocator {
+    etagere::AtlasAllocator::new(etagere::size2(side[0] as i32, side[1] as i32))
+}
+
+pub(crate) fn guillotiere(side: &[u32]) -> guillotiere::AtlasAllocator {
+    guillotiere::AtlasAllocator::new(guillotiere::size2(side[0] as i32, side[1] as i32))
+}
+
+/// No box is as large as this.
+const NOTHING_REFUSED: [u32; 2] = [u32::MAX; 2];
+
 /// A page that empties is closed, and a new page goes last.
 #[derive(Clone)]
 pub(crate) struct Pages<A> {
-    size: Vec<u32>,
+    empty: A,
     /// Every page ever opened, with its number of items.
     pages: Vec<(A, u32)>,
     open: Vec<usize>,
+    /// For each page, the last size that it refused.
+    refused: Vec<[u32; 2]>,
 }
 
 impl<A> Pages<A> {
-    pub(crate) fn new(trace: &Trace) -> Self {
+    pub(crate) fn new(empty: A) -> Self {
         Pages {
-            size: trace.capacity.clone(),
+            empty,
+            refused: Vec::new(),
             pages: Vec::new(),
             open: Vec::new(),
         }
@@ -56,12 +79,20 @@ impl<A: Allocator> Subject for Pages<A> {
     type Handle = (usize, A::Id);
 
     fn insert(&mut self, size: &[u32]) -> Self::Handle {
-        let found = self
-            .open
-            .iter()
-            .find_map(|&page| Some((page, self.pages[page].0.allocate(size)?)));
+        let found = self.open.iter().find_map(|&page| {
+            let refused = &mut self.refused[page];
+            if size[0] >= refused[0] && size[1] >= refused[1] {
+                return None;
+            }
+            let id = self.pages[page].0.allocate(size);
+            if id.is_none() {
+                *refused = [size[0], size[1]];
+            }
+            Some((page, id?))
+        });
         let (page, id) = found.unwrap_or_else(|| {
-            let mut allocator = A::with_size(&self.size);
+            let mut allocator = self.empty.clone();
+            self.refused.push(NOTHING_REFUSED);
             let id = allocator.allocate(size).expect("an item that fits a page");
             self.open.push(self.pages.len());
             self.pages.push((allocator, 0));
@@ -74,6 +105,7 @@ impl<A: Allocator> Subject for Pages<A> {
     fn remove(&mut self, (page, id): Self::Handle) {
         let (allocator, items) = &mut self.pages[page];
         allocator.free(id);
+        self.refused[page] = NOTHING_REFUSED;
         *items -= 1;
         if *items == 0 {
             self.open.retain(|&other| other != page);

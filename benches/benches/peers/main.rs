@@ -2,12 +2,15 @@
 //!
 //! `TRACES=DIR cargo bench -p benches --bench peers` uses the recorded glyph and carton traces of
 //! that folder; without it, generated ones stand in. A table of ratios follows criterion's output.
+//! One of the words `glyphs`, `page`, `cartons`, `cluster` and `lru` after `--` selects that case.
 
 mod atlases;
+mod lru;
 
 use atlases::Pages;
-use benches::{Family, Ours, Player, Policy, Rule, Scanner, Subject, Trace, generated};
+use benches::{BestFit, Family, FirstFit, Fitter, Ours, Player, Subject, Trace, generated};
 use criterion::{Criterion, SamplingMode, Throughput};
+use robust_all::{BinPacker, VectorPacker};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -112,6 +115,12 @@ fn main() -> anyhow::Result<()> {
         outcomes: BTreeMap::new(),
     };
 
+    let bins = |trace: &Trace, factor| {
+        BinPacker::builder(&trace.capacity)
+            .migration(factor)
+            .build()
+            .map(Ours::with)
+    };
     let glyphs = boxes("glyphs", &[512, 512], generated::glyphs, 20_000)?;
     let page = generated::steady(
         Trace::new("page", Family::Bin, &[2048, 2048]),
@@ -120,23 +129,23 @@ fn main() -> anyhow::Result<()> {
         300_000,
     );
     for (trace, warm_up) in [(&glyphs, 0), (&page, 100_000)] {
-        bench.run("m=0", trace, warm_up, Ours::new(trace, Policy::Budget(0.0)));
+        bench.run("m=0", trace, warm_up, bins(trace, 0.0)?);
         bench.run(
             "etagere",
             trace,
             warm_up,
-            Pages::<etagere::AtlasAllocator>::new(trace),
+            Pages::new(atlases::etagere(&trace.capacity)),
         );
         bench.run(
             "guillotiere",
             trace,
             warm_up,
-            Pages::<guillotiere::AtlasAllocator>::new(trace),
+            Pages::new(atlases::guillotiere(&trace.capacity)),
         );
     }
-    bench.run("m=1", &glyphs, 0, Ours::new(&glyphs, Policy::Budget(1.0)));
+    bench.run("m=1", &glyphs, 0, bins(&glyphs, 1.0)?);
     let cartons = boxes("cartons", &[1200, 800, 2000], generated::parcels, 3_000)?;
-    bench.run("m=1", &cartons, 0, Ours::new(&cartons, Policy::Budget(1.0)));
+    bench.run("m=1", &cartons, 0, bins(&cartons, 1.0)?);
 
     let cluster = generated::steady(
         Trace::new("cluster", Family::Vector, &[1000; 3]),
@@ -149,19 +158,19 @@ fn main() -> anyhow::Result<()> {
         "m=1",
         &cluster,
         warm_up,
-        Ours::new(&cluster, Policy::Budget(1.0)),
+        Ours::with(VectorPacker::builder(&cluster.capacity).build()?),
     );
     bench.run(
         "first-fit",
         &cluster,
         warm_up,
-        Scanner::new(Rule::FirstFit, &cluster.capacity),
+        Fitter::<FirstFit>::new(&cluster.capacity),
     );
     bench.run(
         "best-fit",
         &cluster,
         warm_up,
-        Scanner::new(Rule::BestFit, &cluster.capacity),
+        Fitter::<BestFit>::new(&cluster.capacity),
     );
 
     println!(
@@ -175,5 +184,24 @@ fn main() -> anyhow::Result<()> {
             .for_each(|peer| bench.compare(case, &format!("{group}/{peer}")));
     }
     bench.compare("cartons/m=1", "glyphs/m=1");
+
+    let mut words = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .peekable();
+    if words.peek().is_none() || words.any(|word| word == "lru") {
+        let sprites = generated::steady(
+            Trace::new("sprites", Family::Bin, &[1024; 2]),
+            generated::sprites,
+            10_000,
+            0,
+        );
+        println!("\n{}", lru::HEADER);
+        for trace in [&glyphs, &sprites] {
+            [512, 1024, 2048]
+                .into_iter()
+                .try_for_each(|side| lru::compare(trace, side))?;
+        }
+    }
     Ok(())
 }

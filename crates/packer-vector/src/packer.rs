@@ -58,9 +58,11 @@ impl<T: Scalar> VectorPacker<T> {
     }
 
     /// Gives a live item other demands. It keeps its id, and stays in its bin if there is room.
-    /// Otherwise it moves as an arrival would be placed, by a step that uses no credit.
+    /// Otherwise it moves as an arrival would be placed.
     ///
-    /// The old item counts as departed, and the new one as arrived, so other items may move too.
+    /// The new demands hold from the item's first step in the update, whose `from` and `to` are the
+    /// same if it stays. That step uses no credit. The old item counts as departed, and the new one
+    /// as arrived, so other items may move too.
     ///
     /// # Errors
     /// Those of [`insert`](Self::insert); [`Error::StaleId`]; and if the item would have to move,

@@ -1,14 +1,19 @@
 //! The `robust-pack` command.
 
+mod capacity;
 mod check;
 mod commands;
+mod draft;
 mod draw;
 mod input;
 mod model;
+mod names;
 mod opening;
 mod options;
 mod output;
+mod policy;
 mod refusal;
+mod saved;
 mod session;
 mod space;
 mod terminal;

@@ -1,4 +1,4 @@
-//! Places, steps and layouts, in one shape for all three problems.
+//! Events, places and layouts, in one shape for all three problems.
 
 use robust_all::Rotation;
 use serde::{Deserialize, Serialize};
@@ -6,6 +6,58 @@ use smallvec::SmallVec;
 
 /// One scaled number for each axis.
 pub(crate) type Sizes = SmallVec<[u64; 3]>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Event {
+    pub line: u64,
+    /// The item. For `drain` and `reopen` it is the bin, and for `compact` the limits.
+    pub id: String,
+    pub op: Op,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Op {
+    Insert(Arrival),
+    Remove,
+    Resize(Sizes),
+    Pin,
+    Unpin,
+    Drain,
+    Reopen,
+    Maintain,
+    Compact(Allowance),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Arrival {
+    pub size: Sizes,
+    pub rotation: Rotation,
+    pub pinned: bool,
+}
+
+/// What one compaction may move.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Allowance {
+    pub moves: Option<usize>,
+    /// In bins, or in the user's units of height.
+    pub volume: Option<f64>,
+}
+
+impl Op {
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Op::Insert(_) => "insert",
+            Op::Remove => "remove",
+            Op::Resize(_) => "resize",
+            Op::Pin => "pin",
+            Op::Unpin => "unpin",
+            Op::Drain => "drain",
+            Op::Reopen => "reopen",
+            Op::Maintain => "maintain",
+            Op::Compact(_) => "compact",
+        }
+    }
+}
 
 /// In a strip `bin` is 0. A vector has no offsets, and its size is what it demands.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,8 +102,7 @@ pub(crate) struct Layout {
 }
 
 /// What the user calls the bins. Unless a layout named them, they go by their numbers.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(from = "Vec<String>", into = "Vec<String>")]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct BinNames {
     given: Vec<String>,
     /// Goes before the number of any other bin. No given name starts with it.
@@ -85,11 +136,5 @@ impl From<Vec<String>> for BinNames {
             prefix.push('-');
         }
         BinNames { given, prefix }
-    }
-}
-
-impl From<BinNames> for Vec<String> {
-    fn from(names: BinNames) -> Self {
-        names.given
     }
 }

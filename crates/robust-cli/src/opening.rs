@@ -1,25 +1,20 @@
 //! Opening a command's files together, so that they share one scale and one order of columns.
 
+use crate::capacity::Limit;
+use crate::draft::Draft;
+use crate::input::benchmark::{Benchmark, Format};
+use crate::input::items::ItemList;
 use crate::input::trace::Trace;
 use crate::input::{Input, Kind, Request, Table, layout};
 use crate::model::Layout;
-use crate::options::{PolicyOptions, ReadOptions, RuleOptions, ShapeOptions, StartOptions};
-use crate::session::{Policy, Session, saved};
-use crate::space::{Draft, Space};
+use crate::options::{PolicyOptions, Setting, StartOptions};
+use crate::policy::Policy;
+use crate::saved;
+use crate::session::Session;
+use crate::space::{Problem, Space};
 use crate::units::Precision;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use std::path::Path;
-
-/// The options that say what is packed, from where, and how its files are read.
-#[derive(clap::Args, Clone, Debug, Default)]
-pub(crate) struct Setting {
-    #[command(flatten)]
-    pub shape: ShapeOptions,
-    #[command(flatten)]
-    pub rules: RuleOptions,
-    #[command(flatten)]
-    pub read: ReadOptions,
-}
 
 /// The packing that a run starts from.
 pub(crate) enum Origin {
@@ -40,31 +35,26 @@ impl Setting {
         start: &StartOptions,
         keep_going: bool,
     ) -> Result<(Origin, Trace)> {
-        let open = |problem, dimension, known_sizes: &[String]| {
-            Table::open(
-                input,
-                &Request {
-                    kind: Kind::Trace,
-                    problem,
-                    dimension,
-                    options: &self.read,
-                    known_sizes,
-                    keep_going,
-                },
-            )
-        };
         if let Some(path) = &start.load {
             let session = self.load(path)?;
-            let table = open(
-                session.space.problem,
-                session.space.dimension(),
-                &session.size_names,
-            )?;
+            let limits = session.space.limits();
+            let request = Request {
+                known_sizes: &session.size_names,
+                keep_going,
+                ..self.request(Kind::Trace, session.space.problem, &limits)
+            };
+            let table = Table::open(input, &request)?;
             let trace = Trace::new(table, &session.space);
             return Ok((Origin::Saved(Box::new(session)), trace));
         }
-        let draft = Draft::new(&self.shape, &self.rules, &self.read, None)?;
-        let table = open(draft.problem, draft.dimension, &[])?;
+        let draft = Draft::new(self, None)?;
+        let table = Table::open(
+            input,
+            &Request {
+                keep_going,
+                ..self.request(Kind::Trace, draft.problem, &draft.limits)
+            },
+        )?;
         let origin = self.open_layout(draft, start.layout.as_deref(), Some(&table))?;
         let trace = Trace::new(table, origin.space());
         Ok((origin, trace))
@@ -74,19 +64,60 @@ impl Setting {
     pub(crate) fn open_start(&self, start: &StartOptions) -> Result<Origin> {
         match &start.load {
             Some(path) => Ok(Origin::Saved(Box::new(self.load(path)?))),
-            None => self.open_layout(
-                Draft::new(&self.shape, &self.rules, &self.read, None)?,
-                start.layout.as_deref(),
-                None,
-            ),
+            None => self.open_layout(Draft::new(self, None)?, start.layout.as_deref(), None),
+        }
+    }
+
+    /// Reads the items for `pack`. `instance` picks one out of a .2bp file that holds several.
+    pub(crate) fn read_items(
+        &self,
+        input: &Input,
+        format: Option<Format>,
+        instance: Option<u64>,
+    ) -> Result<ItemList> {
+        let is_table = self.read.header || self.read.no_header;
+        let format = match format.or(is_table.then_some(Format::Csv)) {
+            Some(format) => format,
+            None => Format::detect(input, self.shape.capacity.as_deref())?,
+        };
+        if format != Format::Csv {
+            return Benchmark::read(input, format, instance)?.into_items(self);
+        }
+        let name = input.name();
+        ensure!(
+            instance.is_none(),
+            "--instance is for .2bp files, but {name} is read as CSV"
+        );
+        let draft = Draft::new(self, None);
+        let draft = match self.shape.capacity {
+            Some(_) => draft?,
+            None => draft.with_context(|| {
+                format!("{name} is read as CSV (--format names another format)")
+            })?,
+        };
+        let table = Table::open(
+            input,
+            &self.request(Kind::Items, draft.problem, &draft.limits),
+        )?;
+        let mut list = ItemList::new(draft.finish(table.precision.clone())?, table.size_names())?;
+        list.read(table)?;
+        Ok(list)
+    }
+
+    fn request<'a>(&'a self, kind: Kind, problem: Problem, limits: &'a [Limit]) -> Request<'a> {
+        Request {
+            kind,
+            problem,
+            limits,
+            options: &self.read,
+            known_sizes: &[],
+            keep_going: false,
         }
     }
 
     fn load(&self, path: &Path) -> Result<Session> {
         let session = saved::load(&Input::open(path, None, true)?)?;
-        session
-            .space
-            .confirm(&self.shape, &self.rules, &self.read)?;
+        session.space.confirm(self, &session.size_names)?;
         Ok(session)
     }
 
@@ -101,14 +132,9 @@ impl Setting {
             || Precision::new(draft.dimension),
             |trace| trace.precision.clone(),
         );
-        let (problem, dimension) = (draft.problem, draft.dimension);
         let request = Request {
-            kind: Kind::Layout,
-            problem,
-            dimension,
-            options: &self.read,
             known_sizes: &size_names,
-            keep_going: false,
+            ..self.request(Kind::Layout, draft.problem, &draft.limits)
         };
         let table = path
             .map(|path| Table::open(&Input::open(path, self.read.encoding, false)?, &request))
@@ -120,7 +146,7 @@ impl Setting {
             }
         }
         if let Some(trace) = trace.filter(|_| size_names.is_empty()) {
-            return Err(trace.wrong_sizes(&[], dimension).into());
+            return Err(trace.lacks_sizes(draft.dimension).into());
         }
         let space = draft.finish(precision)?;
         let layout = table
@@ -157,14 +183,4 @@ impl Origin {
                 .map(|()| (**session).clone()),
         }
     }
-}
-
-/// Refuses a command line on which two files are standard input.
-pub(crate) fn one_standard_input<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let count = paths
-        .into_iter()
-        .filter(|path| *path == Path::new("-"))
-        .count();
-    ensure!(count <= 1, "only one file can be standard input (-)");
-    Ok(())
 }

@@ -1,13 +1,14 @@
 //! The options that several commands share.
 
-use crate::input::number::Mark;
-use crate::input::trace::quantity;
 use crate::space::Problem;
 use crate::units::MAX_PLACES;
+use anyhow::ensure;
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
 use robust_all::Rotation;
-use std::path::PathBuf;
+use robust_formats::number::{Mark, approximately};
+use std::path::{Path, PathBuf};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Problem")]
@@ -15,7 +16,7 @@ pub(crate) struct ShapeOptions {
     /// What is packed
     #[arg(long, ignore_case = true)]
     pub problem: Option<Problem>,
-    /// The bin's sides or resources in column order, or the strip's base, as in 512x512
+    /// The bin's sides or resources, or the strip's base: 512x512 in column order, or cpu=32,memory=128Gi
     #[arg(long, value_name = "AxB")]
     pub capacity: Option<String>,
     /// Let boxes take any quarter turn, unless their rotation column says otherwise
@@ -48,10 +49,10 @@ pub(crate) struct RuleOptions {
     /// Put boxes at multiples of this length
     #[arg(long, value_name = "LENGTH")]
     pub alignment: Option<String>,
-    /// Use only this many bins, during moves too
+    /// Use only this many bins, during moves too; pack lists what it leaves out
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub max_bins: Option<u32>,
-    /// Keep the strip within this height, during moves too
+    /// Keep the strip within this height, likewise
     #[arg(long, value_name = "LENGTH")]
     pub max_height: Option<String>,
 }
@@ -60,7 +61,7 @@ pub(crate) struct RuleOptions {
 #[command(next_help_heading = "Migration")]
 pub(crate) struct PolicyOptions {
     /// Move at most M times the volume that arrives and departs (replay's default is 1)
-    #[arg(long, value_name = "M", value_parser = quantity, allow_negative_numbers = true)]
+    #[arg(long, value_name = "M", value_parser = approximately, allow_negative_numbers = true)]
     pub migration: Option<f64>,
     /// Use the paper's phased policy, which moves at most 1 + 1/E times that volume
     #[arg(long, value_name = "E", value_parser = epsilon, allow_negative_numbers = true, conflicts_with = "migration")]
@@ -90,8 +91,20 @@ pub(crate) struct ReadOptions {
     /// The size columns, by name or number, in the order of --capacity
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub columns: Vec<String>,
+    /// The file starts with a header, although its names look like data
+    #[arg(long)]
+    pub header: bool,
+    /// The file has no header: its first line is a row
+    #[arg(long, conflicts_with = "header")]
+    pub no_header: bool,
+    /// The unit of numbers that have none: mm for all, or memory=Mi for a column
+    #[arg(long, value_name = "UNIT", value_delimiter = ',')]
+    pub units: Vec<String>,
+    /// The order of a date's numbers, where a date such as 03/04/2025 could mean either
+    #[arg(long, value_name = "ORDER", ignore_case = true)]
+    pub date_order: Option<DateOrder>,
     /// The decimal mark, where a number such as 1,234 could mean either
-    #[arg(long, value_name = "MARK")]
+    #[arg(long, value_name = "MARK", value_parser = marks())]
     pub decimal_mark: Option<Mark>,
     /// The decimal places of sizes (default: as many as the file has)
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=i64::from(MAX_PLACES)))]
@@ -102,7 +115,7 @@ pub(crate) struct ReadOptions {
     /// The encoding of a file without a byte-order mark, such as windows-1251 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
-    /// The separator between cells: one character, or "tab"
+    /// The separator between cells: one character, "tab", or "spaces" for aligned columns
     #[arg(long, value_name = "CHAR", value_parser = delimiter, hide_short_help = true)]
     pub delimiter: Option<char>,
     /// The column of ids
@@ -133,8 +146,65 @@ pub(crate) struct ReadOptions {
     pub at_columns: Vec<String>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum DateOrder {
+    /// 25/03/2025
+    #[value(alias = "day-first")]
+    Dmy,
+    /// 03/25/2025
+    #[value(alias = "month-first")]
+    Mdy,
+    /// 25/03/31, with two digits for the year
+    Ymd,
+}
+
+/// The options that say what is packed, and how its files are read.
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct Setting {
+    #[command(flatten)]
+    pub shape: ShapeOptions,
+    #[command(flatten)]
+    pub rules: RuleOptions,
+    #[command(flatten)]
+    pub read: ReadOptions,
+}
+
+/// Refuses a command line on which two files are standard input.
+pub(crate) fn one_standard_input<'a>(
+    paths: impl IntoIterator<Item = &'a Path>,
+) -> anyhow::Result<()> {
+    let count = paths
+        .into_iter()
+        .filter(|path| *path == Path::new("-"))
+        .count();
+    ensure!(count <= 1, "only one file can be standard input (-)");
+    Ok(())
+}
+
+/// Applies an option to a builder, if it is given.
+pub(crate) fn set<B, V>(builder: B, value: Option<V>, setter: impl FnOnce(B, V) -> B) -> B {
+    match value {
+        Some(value) => setter(builder, value),
+        None => builder,
+    }
+}
+
+fn marks() -> impl TypedValueParser<Value = Mark> {
+    let values = [
+        PossibleValue::new("point").help("1,234.5"),
+        PossibleValue::new("comma").help("1.234,5"),
+    ];
+    PossibleValuesParser::new(values).map(|name| {
+        if name == "point" {
+            Mark::Point
+        } else {
+            Mark::Comma
+        }
+    })
+}
+
 pub(crate) fn epsilon(text: &str) -> Result<f64, &'static str> {
-    quantity(text)
+    approximately(text)
         .ok()
         .filter(|&epsilon| epsilon > 0.0 && epsilon <= 0.5)
         .ok_or("expected a number above 0 and at most 0.5")
@@ -156,10 +226,11 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 fn delimiter(text: &str) -> Result<char, &'static str> {
     match text {
         "tab" | "\\t" => Ok('\t'),
+        "space" | "spaces" => Ok(' '),
         _ => text
             .parse()
             .ok()
             .filter(|c| !matches!(c, '"' | '\n' | '\r'))
-            .ok_or("expected one character, or tab"),
+            .ok_or("expected one character, tab or spaces"),
     }
 }

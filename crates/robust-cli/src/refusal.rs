@@ -36,7 +36,7 @@ impl Refusal {
                     .any(|&other| other > capacity && other >= size);
                 let remark = match rotation {
                     Rotation::Fixed if fits_elsewhere => {
-                        " (--capacity follows the order of the columns, which --columns can change)"
+                        " (--capacity follows the order of the columns, unless it names them, as in cpu=32,memory=128)"
                     }
                     Rotation::Fixed => "",
                     _ => ", and no permitted turn makes the item fit",
@@ -86,10 +86,7 @@ impl Refusal {
 
     /// Words the error of building a packer or an instance.
     pub(crate) fn of_settings(error: &Error, space: &Space) -> anyhow::Error {
-        let reason = match error {
-            Error::Oversize { .. } => "--alignment leaves no room for an item".to_owned(),
-            _ => Refusal::of(error, space, Rotation::Fixed).reason,
-        };
+        let reason = Refusal::of(error, space, Rotation::Fixed).reason;
         anyhow::anyhow!("cannot pack into {}: {reason}", space.describe())
     }
 }

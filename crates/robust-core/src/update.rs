@@ -80,7 +80,7 @@ impl<Place> Update<Place> {
         self.peak_cost
     }
 
-    /// The number of steps that move an item which already had a place. The step of a box that is
+    /// The number of steps that move an item which already had a place. The step of an item that is
     /// resized where it lies is none.
     pub fn moves(&self) -> usize {
         self.moves

@@ -62,9 +62,9 @@ macro_rules! box_methods {
         /// Gives a live box other sides. It keeps its id and its freedom to turn, and stays at its
         /// offsets if there is room. Otherwise it moves as an arrival would be placed.
         ///
-        /// Unless its place is just as it was, one of the update's steps goes from its old place to
-        /// its new one. That step uses no credit. The old box counts as departed, and the new one as
-        /// arrived, so other boxes may move too.
+        /// The box's first step in the update goes from its old place to its new one, and uses no
+        /// credit. The old box counts as departed, and the new one as arrived, so other boxes may
+        /// move too.
         ///
         /// # Errors
         /// Those of [`insert`](Self::insert); [`Error::StaleId`]; and if the box would have to move,

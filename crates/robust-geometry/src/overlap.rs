@@ -48,7 +48,7 @@ impl OverlapTree {
                 .iter_mut()
                 .zip(flatten(bin, &cuboid))
                 .for_each(|(entry, value)| *entry = value);
-            owners.push(index);
+            owners.push(index as u32);
         }
         let nodes = 2 * owners.len().div_ceil(LEAF_SIZE).next_power_of_two();
         let mut tree = OverlapTree {
@@ -63,21 +63,23 @@ impl OverlapTree {
         tree.build(1, &mut owners, &flat);
         for (position, &owner) in owners.iter().enumerate() {
             tree.boxes
-                .extend_from_slice(&flat[owner * stride..][..stride]);
-            tree.positions[owner] = position;
+                .extend_from_slice(&flat[owner as usize * stride..][..stride]);
+            tree.positions[owner as usize] = position;
         }
-        tree.owners = owners;
+        tree.owners = owners.into_iter().map(|owner| owner as usize).collect();
         tree
     }
 
-    fn build(&mut self, node: usize, owners: &mut [usize], flat: &[u64]) {
+    /// The order within a leaf decides which box is found first, and selection may leave items of
+    /// another size in another order. So `owners` have the same size on every target.
+    fn build(&mut self, node: usize, owners: &mut [u32], flat: &[u64]) {
         let (stride, axes) = (self.stride, self.stride / 2);
         self.counts[node] = owners.len() as u32;
         let (lo, hi) = self.bounds[node * stride..][..stride].split_at_mut(axes);
         lo.fill(u64::MAX);
         let mut lengths = [0u128; crate::MAX_DIMENSION + 1];
         for &owner in owners.iter() {
-            let entry = &flat[owner * stride..][..stride];
+            let entry = &flat[owner as usize * stride..][..stride];
             for axis in 0..axes {
                 (lo[axis], hi[axis]) =
                     (lo[axis].min(entry[axis]), hi[axis].max(entry[axes + axis]));
@@ -85,8 +87,6 @@ impl OverlapTree {
             }
         }
         if owners.len() <= LEAF_SIZE {
-            // The order that selection leaves depends on the target.
-            owners.sort_unstable();
             return;
         }
         // Part the bins first, then the axis along which the most boxes lie side by side.
@@ -97,8 +97,8 @@ impl OverlapTree {
         let (axis, middle) = (if hi[0] - lo[0] > 1 { 0 } else { widest }, owners.len() / 2);
         owners.select_nth_unstable_by_key(middle, |&owner| {
             (
-                flat[owner * stride + axis],
-                flat[owner * stride + widest],
+                flat[owner as usize * stride + axis],
+                flat[owner as usize * stride + widest],
                 owner,
             )
         });

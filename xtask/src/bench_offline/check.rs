@@ -1,6 +1,6 @@
 //! Checks a packing against its file, sharing no code with the packer.
 
-use super::formats::{Data, Problem};
+use super::data::{Data, Problem};
 use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
 

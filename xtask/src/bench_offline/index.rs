@@ -1,6 +1,6 @@
 //! The list of instances, in sets, with the values to compare against.
 
-use super::formats::{Data, Problem};
+use super::data::{Data, Problem};
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -1,6 +1,6 @@
 //! The results of a set, as a row of a Markdown table.
 
-use super::formats::{Data, Problem};
+use super::data::{Data, Problem};
 use std::fmt;
 
 pub(super) const HEADER: &str = "\

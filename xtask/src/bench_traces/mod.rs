@@ -6,7 +6,7 @@ use anyhow::Context;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use workloads::{Family, Figures, Player, Policy, Rule, Scanner, Trace, generated, measure};
+use workloads::{BestFit, Family, Figures, Fitter, Player, Policy, Trace, generated, measure};
 
 /// The budgets of the curve; the table shows those of `TABLE_BUDGETS`.
 const BUDGETS: [f64; 7] = [0.0, 0.03, 0.06, 0.125, 0.25, 0.5, 1.0];
@@ -109,7 +109,7 @@ impl Curves {
         let best_fit = || {
             (
                 "best-fit".to_owned(),
-                Player::new(trace, Scanner::new(Rule::BestFit, &trace.capacity)).ratio(),
+                Player::new(trace, Fitter::<BestFit>::new(&trace.capacity)).ratio(),
             )
         };
         let mut curves = Curves {

@@ -6,9 +6,10 @@ use super::replay::Replay;
 use super::spec::{Container, Spec};
 use super::standing::Standing;
 use super::statement::{Findings, Placement, Statement};
-use super::subject::{Answer, Managed, Move, Subject, spot};
+use super::subject::{Answer, Move, Subject, spot};
 use super::witness::{Optimum, Pool, Witness};
 use anyhow::{Context, Result};
+use robust_all::{AnyPacker, AnyPlace, DynamicPacker};
 use robust_core::{Bound, Guarantee, ItemId, Stats};
 
 /// How often the rare paths of the budget policy were taken.
@@ -96,7 +97,11 @@ impl<'a> Run<'a> {
             }
         };
         let layout: Vec<_> = (0..count).map(alone).collect();
-        let ids = self.managed()?.adopt(&size, &layout)?;
+        let rotation = self.spec.rotation;
+        let places = layout
+            .iter()
+            .map(|spot| (AnyPlace::new(spot.bin, &spot.at, &size), rotation));
+        let ids = self.shipped()?.adopt(places)?;
         self.constants.see(cells, &size);
         let mut steps = Vec::new();
         for (&item, to) in ids.iter().zip(layout) {
@@ -124,18 +129,18 @@ impl<'a> Run<'a> {
         id: ItemId,
         meanwhile: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        self.managed()?.set_pinned(id, true)?;
+        self.shipped()?.pin(id)?;
         (self.standing, self.replay.pinned) = (Standing::Pinned, Some(id));
         meanwhile(self)?;
-        self.managed()?.set_pinned(id, false)?;
+        self.shipped()?.unpin(id)?;
         self.replay.pinned = None;
         self.await_bound();
         Ok(())
     }
 
-    fn managed(&mut self) -> Result<&mut dyn Managed> {
+    fn shipped(&mut self) -> Result<&mut AnyPacker<u64>> {
         self.subject
-            .managed()
+            .shipped()
             .context("the packer takes only events")
     }
 

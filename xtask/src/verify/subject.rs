@@ -1,13 +1,11 @@
-//! One face for the three packers, and one for their parts.
+//! What is put to the test: a shipped packer, or its parts.
 
 use super::constants::Policy;
 use super::spec::{Container, Spec};
 use packer_bin::internals::{BinOffline, BinOnline, BinProblem};
-use packer_bin::{BinPacker, BinPackerBuilder, BinPlace};
 use packer_strip::internals::{StripOffline, StripOnline, StripProblem};
-use packer_strip::{StripPacker, StripPackerBuilder, StripPlace};
 use packer_vector::internals::{VectorOffline, VectorOnline, VectorProblem};
-use packer_vector::{VectorPacker, VectorPackerBuilder, VectorPlace};
+use robust_all::{AnyPacker, AnyPackerBuilder, AnyPlace, DynamicPacker, Family, VectorPlace};
 use robust_core::{
     Error, FlexibleOnline, Guarantee, ItemId, Offline, Problem, Settings, Stats, Update,
 };
@@ -60,15 +58,9 @@ impl Locate for BoxPlace {
     }
 }
 
-impl Locate for BinPlace<u64> {
+impl Locate for AnyPlace<u64> {
     fn spot(&self) -> Spot {
         spot(self.bin(), self.at(), self.size())
-    }
-}
-
-impl Locate for StripPlace<u64> {
-    fn spot(&self) -> Spot {
-        spot(0, self.at(), self.size())
     }
 }
 
@@ -84,87 +76,51 @@ pub(super) trait Subject {
     fn remove(&mut self, id: ItemId) -> Result<Answer, Error>;
     fn claims(&self) -> (Stats, Guarantee);
 
-    /// The calls that only the shipped packers are tested on.
-    fn managed(&mut self) -> Option<&mut dyn Managed> {
+    /// The shipped packer, which is also tested with pins and adopted layouts.
+    fn shipped(&mut self) -> Option<&mut AnyPacker<u64>> {
         None
     }
 }
 
-pub(super) trait Managed {
-    fn adopt(&mut self, size: &[u64], layout: &[Spot]) -> Result<Vec<ItemId>, Error>;
-    fn set_pinned(&mut self, id: ItemId, pinned: bool) -> Result<(), Error>;
+impl Subject for AnyPacker<u64> {
+    fn insert(&mut self, size: &[u64]) -> Result<(ItemId, Answer), Error> {
+        DynamicPacker::insert(self, size).map(|(id, update)| (id, update.into()))
+    }
+
+    fn remove(&mut self, id: ItemId) -> Result<Answer, Error> {
+        DynamicPacker::remove(self, id).map(Into::into)
+    }
+
+    fn claims(&self) -> (Stats, Guarantee) {
+        (self.stats(), self.guarantee())
+    }
+
+    fn shipped(&mut self) -> Option<&mut AnyPacker<u64>> {
+        Some(self)
+    }
 }
-
-macro_rules! subject {
-    ($packer:ident, $adopted:expr) => {
-        impl Subject for $packer<u64> {
-            fn insert(&mut self, size: &[u64]) -> Result<(ItemId, Answer), Error> {
-                $packer::insert(self, size).map(|(id, update)| (id, update.into()))
-            }
-
-            fn remove(&mut self, id: ItemId) -> Result<Answer, Error> {
-                $packer::remove(self, id).map(Into::into)
-            }
-
-            fn claims(&self) -> (Stats, Guarantee) {
-                (self.stats(), self.guarantee())
-            }
-
-            fn managed(&mut self) -> Option<&mut dyn Managed> {
-                Some(self)
-            }
-        }
-
-        impl Managed for $packer<u64> {
-            fn adopt(&mut self, size: &[u64], layout: &[Spot]) -> Result<Vec<ItemId>, Error> {
-                $packer::adopt(self, layout.iter().map(|spot| $adopted(size, spot)))
-            }
-
-            fn set_pinned(&mut self, id: ItemId, pinned: bool) -> Result<(), Error> {
-                if pinned { self.pin(id) } else { self.unpin(id) }
-            }
-        }
-    };
-}
-
-subject!(BinPacker, |size, spot: &Spot| BinPlace::new(
-    spot.bin, &spot.at, size
-));
-subject!(StripPacker, |size, spot: &Spot| StripPlace::new(
-    &spot.at, size
-));
-subject!(VectorPacker, |size, spot: &Spot| (
-    size,
-    VectorPlace::new(spot.bin)
-));
 
 /// The packer that a user gets.
 pub(super) fn shipped(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {
-    macro_rules! for_boxes {
-        ($packer:ident, $builder:ident) => {
-            policy
-                .select(
-                    $packer::builder(spec.capacity()),
-                    [$builder::epsilon, $builder::migration],
-                )
-                .rotation(spec.rotation)
-                .cubes(spec.cubes)
-                .padding(spec.grid.padding)
-                .alignment(spec.grid.alignment)
-        };
-    }
-    Ok(match spec.container {
-        Container::Bin => Box::new(for_boxes!(BinPacker, BinPackerBuilder).build()?),
-        Container::Strip => Box::new(for_boxes!(StripPacker, StripPackerBuilder).build()?),
-        Container::Vector => {
-            let methods = [VectorPackerBuilder::epsilon, VectorPackerBuilder::migration];
-            Box::new(
-                policy
-                    .select(VectorPacker::builder(spec.capacity()), methods)
-                    .build()?,
+    let family = match spec.container {
+        Container::Bin => Family::Bin,
+        Container::Strip => Family::Strip,
+        Container::Vector => Family::Vector,
+    };
+    let builder = AnyPacker::builder(family, spec.capacity())
+        .rotation(spec.rotation)
+        .cubes(spec.cubes);
+    let builder = builder
+        .padding(spec.grid.padding)
+        .alignment(spec.grid.alignment);
+    Ok(Box::new(
+        policy
+            .select(
+                builder,
+                [AnyPackerBuilder::epsilon, AnyPackerBuilder::migration],
             )
-        }
-    })
+            .build()?,
+    ))
 }
 
 /// A shipped problem and its two algorithms, to be driven without the shipped packer.

@@ -7,6 +7,7 @@ use offline_approx::{Instance, Options, Solution, pack};
 use packer_bin::{BinPacker, BinPlace};
 use packer_strip::{StripPacker, StripPlace};
 use packer_vector::{VectorPacker, VectorPlace};
+use robust_geometry::Rotation;
 
 pub(super) fn solve(case: &Case, options: &Options) -> Result<Solution> {
     let mut instance = match case.family.problem {
@@ -28,12 +29,26 @@ pub(super) fn solve(case: &Case, options: &Options) -> Result<Solution> {
     Ok(solution)
 }
 
+/// Written apart from the packers' own test, so that a fault in that one shows.
+fn is_turn_of(given: &[u64], placed: &[u64], rotation: Rotation) -> bool {
+    let count = |sides: &[u64], side: &u64| sides.iter().filter(|&other| other == side).count();
+    let has_same_sides = given.len() == placed.len()
+        && given
+            .iter()
+            .all(|side| count(given, side) == count(placed, side));
+    match rotation {
+        Rotation::Any => has_same_sides,
+        Rotation::Upright => has_same_sides && given.last() == placed.last(),
+        _ => given == placed,
+    }
+}
+
 fn true_cost(case: &Case, solution: &Solution) -> Result<u64> {
     let places = || solution.placements();
     ensure!(places().len() == case.items.len(), "items are missing");
     let mut pairs = case.items.iter().zip(places());
     let permitted = case.family.problem == Problem::Vector
-        || pairs.all(|(item, place)| case.family.rotation.permits(item, place.size));
+        || pairs.all(|(item, place)| is_turn_of(item, place.size, case.family.rotation));
     ensure!(permitted, "an item has the wrong sides");
     let stats = match case.family.problem {
         Problem::Strip => {

@@ -29,6 +29,8 @@ impl Persistent for StripProblem {
     type Facts = Facts;
     type V1 = v1::Family;
 
+    const RESERVES_NEW_PLACES: bool = false;
+
     fn facts(&self, online: &StripOnline, slots: &[Slot]) -> Facts {
         let grid = self.packing.boxes.grid();
         Facts {

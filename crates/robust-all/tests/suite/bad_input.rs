@@ -84,7 +84,7 @@ fn containers_out_of_range() {
         let too_many = match setup.family {
             Family::Bin => 9,
             Family::Strip => 8,
-            Family::Vector => 4097,
+            _ => 4097,
         };
         assert!(matches!(
             with(&vec![2; too_many]),

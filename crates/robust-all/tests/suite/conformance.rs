@@ -65,12 +65,24 @@ fn run(
         let layout = scenario.sparse_layout(items, seed);
         make(&mut checked, false, Call::Adopt(layout)).expect("the layout is valid");
     }
+    let mut was_cut_short = false;
     for (arrivals, seeds) in waves {
         for &seed in seeds.iter().take(longest_wave) {
             let rng = &mut Rng::with_seed(seed);
             let call = scenario.call(&checked.model, *arrivals, rng);
             // `Checked` has made sure that there is a reason for a refusal.
-            let _ = make(&mut checked, rng.u32(..scenario.reload_interval) == 0, call);
+            // A repair that has used up the cap is likely to be unfinished.
+            let reload = rng.u32(
+                ..if was_cut_short {
+                    3
+                } else {
+                    scenario.reload_interval
+                },
+            ) == 0;
+            let moves = make(&mut checked, reload, call)
+                .ok()
+                .and_then(|answer| Some(answer.update?.moves));
+            was_cut_short = moves > Some(0) && moves == scenario.setup.max_moves;
         }
     }
     let patience = 10 + 20 * checked.model.items.len();
@@ -153,6 +165,8 @@ fn conform(problem: Problem) {
         Compaction,
         RoomMade,
         SavedMidPhase,
+        ResizedInPlace,
+        ResizedByMoving,
     ]);
     if Scenario::new(problem, 0).setup.family != Family::Strip {
         wanted.extend([SpreadDrain, SavedMidEvacuation]);

@@ -3,8 +3,12 @@
 mod allocation;
 mod bad_input;
 mod conformance;
+mod damaged;
 mod faults;
+mod grids;
 mod harness;
+mod prices;
+mod queries;
 mod regressions;
 mod repacks;
 mod saved;

@@ -1,31 +1,33 @@
-//! Saved states: the fixtures that every release must load, and what becomes of damaged ones.
+//! Saved states: the fixtures that every release must load, and the tools that they must survive.
 
 use crate::harness::random::{Problem, Scenario};
-use crate::harness::{Call, Checked, Family, Integer, Model, Policy, Setup, Subject};
+use crate::harness::{Call, Checked, Family, Integer, Item, Model, Policy, Setup, Subject};
 use fastrand::Rng;
 use serde_json::{Value, json};
 use std::fs;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// A state of a few items that takes more memory than this to load and use has been believed.
-const MOST_BYTES: u64 = 4 << 20;
-
-struct Fixture {
-    scenario: Scenario,
+pub(crate) struct Fixture {
+    pub(crate) scenario: Scenario,
+    version: u32,
     /// Without its ending: `json` for the state, and `txt` for its picture.
-    path: String,
+    pub(crate) path: String,
 }
 
-fn fixtures() -> impl Iterator<Item = Fixture> {
+/// The format that is written.
+const VERSION: u32 = 2;
+
+pub(crate) fn fixtures() -> impl Iterator<Item = Fixture> {
     let policies = [
         ("budget", Policy::Budget(1.0)),
         ("phased", Policy::Phased(0.5)),
     ];
-    Problem::ALL.into_iter().flat_map(move |problem| {
+    let cases = (1..=VERSION).flat_map(|version| Problem::ALL.map(|problem| (version, problem)));
+    cases.flat_map(move |(version, problem)| {
         policies.map(|(name, policy)| Fixture {
             scenario: Scenario::small(problem, policy),
+            version,
             path: format!(
-                "{}/tests/fixtures/v1/{problem:?}-{name}",
+                "{}/tests/fixtures/v{version}/{problem:?}-{name}",
                 env!("CARGO_MANIFEST_DIR")
             ),
         })
@@ -33,12 +35,12 @@ fn fixtures() -> impl Iterator<Item = Fixture> {
 }
 
 impl Fixture {
-    fn read(&self, ending: &str) -> String {
+    pub(crate) fn read(&self, ending: &str) -> String {
         let text = fs::read_to_string(format!("{}.{ending}", self.path)).unwrap();
         text.replace('\r', "").trim_end().to_owned()
     }
 
-    fn load(&self, json: &str) -> Result<Box<dyn Subject>, String> {
+    pub(crate) fn load(&self, json: &str) -> Result<Box<dyn Subject>, String> {
         self.scenario
             .setup
             .load(json)
@@ -60,14 +62,15 @@ impl Fixture {
                 if event < 12 { 100 } else { 45 },
                 rng,
             ));
-            let state: Value = serde_json::from_str(&packer.packer.save()).unwrap();
-            let is_busy = state["repairs"]["evacuation"]["reserved"][0].is_array()
+            let state = state_of(&*packer.packer);
+            let is_busy = state["cache"]["evacuation"].is_array()
                 || state["epoch"]["online"] == true && state["epoch"]["arrived"] != "0";
             if is_busy && event > 12 && (5..=9).contains(&packer.model.items.len()) {
                 return packer.model.items.keys().find_map(|&id| {
                     let mut pinned = packer.packer.copy();
                     pinned.call(&Call::Pin(id), packer.setup()).ok()?;
-                    (is_phased || pinned.save().contains("reserved")).then_some(pinned)
+                    (is_phased || state_of(&*pinned)["cache"]["evacuation"].is_array())
+                        .then_some(pinned)
                 });
             }
         }
@@ -76,9 +79,12 @@ impl Fixture {
 }
 
 #[test]
-#[ignore = "rewrites the fixtures; those of a released format must never change"]
-fn regenerate_fixtures() {
-    for fixture in fixtures() {
+#[ignore = "writes the fixtures of a new format"]
+fn write_missing_fixtures() {
+    for fixture in fixtures().filter(|fixture| fixture.version == VERSION) {
+        if fs::exists(format!("{}.json", fixture.path)).unwrap() {
+            continue;
+        }
         let packer = (0..2000)
             .find_map(|seed| fixture.interrupted_run(seed))
             .expect(&fixture.path);
@@ -87,29 +93,52 @@ fn regenerate_fixtures() {
     }
 }
 
+fn state_of(packer: &dyn Subject) -> Value {
+    serde_json::from_str::<Value>(&packer.save()).unwrap()["state"].take()
+}
+
+/// A number that the state must have, unless it is `null`.
+fn number(state: &Value, pointer: &str) -> Option<u64> {
+    match state.pointer(pointer).expect(pointer) {
+        Value::Null => None,
+        Value::String(digits) => Some(digits.parse().unwrap()),
+        number => Some(number.as_u64().unwrap()),
+    }
+}
+
 /// The validator's model of a loaded packer, with the options that its state names.
 fn model_of(packer: &dyn Subject, family: Family) -> Model {
-    let state: Value = serde_json::from_str(&packer.save()).unwrap();
-    let setup = &state["setup"];
-    let shape = setup.get("shape").unwrap_or(setup);
-    let capacity: Vec<u64> = serde_json::from_value(shape["capacity"].clone()).unwrap();
-    let mut model = Model::new(Setup {
-        limit: setup["max_bins"].as_u64().or(setup["max_height"].as_u64()),
-        padding: shape["grid"]["padding"].as_u64().unwrap_or(0),
-        alignment: shape["grid"]["alignment"].as_u64().unwrap_or(1),
-        rotation: serde_json::from_value(shape["rotation"].clone()).unwrap_or_default(),
-        ..Setup::new(family, &capacity)
-    });
+    let facts = &state_of(packer)["packing"];
+    let shape = facts.pointer("/boxes/shape").unwrap_or(facts);
+    let axes = 0..shape["capacity"].as_array().unwrap().len();
+    let capacity: Vec<u64> = axes
+        .filter_map(|axis| number(shape, &format!("/capacity/{axis}")))
+        .collect();
+    let mut setup = Setup::new(family, &capacity);
+    setup.limit = number(
+        facts,
+        if family == Family::Strip {
+            "/max_height"
+        } else {
+            "/bins/stock"
+        },
+    );
+    if family != Family::Vector {
+        setup.padding = number(shape, "/grid/padding").unwrap();
+        setup.alignment = number(shape, "/grid/alignment").unwrap();
+        setup.rotation = serde_json::from_value(shape["rotation"].clone()).unwrap();
+    }
+    let mut model = Model::new(setup);
     for (id, spot) in packer.items() {
         model.put(id, packer.item(id).unwrap(), spot);
         model.pinned.extend(packer.is_pinned(id).then_some(id));
     }
-    model.drained = serde_json::from_value(state["hints"]["drained"].clone()).unwrap_or_default();
+    model.drained.extend(packer.drained());
     model
 }
 
 /// Checks that a loaded packer holds a valid packing, and takes valid steps from there.
-fn assert_works(mut packer: Box<dyn Subject>, scenario: &Scenario, events: u64) {
+pub(crate) fn assert_works(mut packer: Box<dyn Subject>, scenario: &Scenario, events: u64) {
     assert_eq!(packer.validate(), Ok(()));
     let (mut model, rng) = (
         model_of(&*packer, scenario.setup.family),
@@ -138,6 +167,129 @@ fn fixtures_load_and_keep_working() {
 }
 
 #[test]
+fn fixtures_keep_their_ledgers_settings_and_drains() {
+    for fixture in fixtures() {
+        let (json, setup) = (fixture.read("json"), &fixture.scenario.setup);
+        let file: Value = serde_json::from_str(&json).unwrap();
+        let (saved, packer) = (
+            file.get("state").unwrap_or(&file),
+            fixture.load(&json).unwrap(),
+        );
+        let (stats, ledger) = (packer.stats(), &saved["ledger"]);
+        let entry = |name: &str| number(ledger, &format!("/{name}")).unwrap();
+        assert_eq!(
+            [stats.moves, stats.repairs, stats.repacks],
+            ["moves", "repairs", "repacks"].map(entry)
+        );
+        // The ledger counts in a unit of its own, which the live items give away.
+        let live: f64 = packer
+            .items()
+            .iter()
+            .map(|&(id, _)| setup.volume(&packer.item(id).unwrap().size))
+            .sum();
+        let volume = |name: &str| ledger[name].as_str().unwrap().parse::<f64>().unwrap();
+        let figures = [
+            stats.arrived,
+            stats.departed,
+            stats.migrated,
+            stats.stepped,
+            stats.ordered,
+        ];
+        for (figure, name) in figures
+            .into_iter()
+            .zip(["arrived", "departed", "migrated", "stepped", "ordered"])
+        {
+            assert!(
+                (figure - volume(name) / volume("live") * live).abs() <= 1e-9 * figure,
+                "{name} in {}",
+                fixture.path
+            );
+        }
+        let again = state_of(&*packer);
+        for part in ["ledger", "settings", "ids", "epoch", "leaving"] {
+            assert_eq!(
+                again.get(part),
+                Some(&saved[part]),
+                "{part} in {}",
+                fixture.path
+            );
+        }
+        if setup.family != Family::Strip {
+            let drained = saved
+                .pointer(["/hints/drained", "/packing/bins/drained"][fixture.version as usize - 1]);
+            assert_eq!(Some(&json!(packer.drained())), drained);
+        }
+    }
+}
+
+#[test]
+fn the_cache_of_another_release_is_dropped() {
+    for fixture in fixtures().filter(|fixture| fixture.version > 1) {
+        let mut file: Value = serde_json::from_str(&fixture.read("json")).unwrap();
+        file["state"]["cache"] =
+            json!({"tag": "later", "pacing": [7], "evacuation": [], "index": [1, 2, 3]});
+        let packer = fixture.load(&file.to_string()).unwrap();
+        assert_eq!(packer.picture(), fixture.read("txt"));
+        assert_works(packer, &fixture.scenario, 100);
+    }
+}
+
+/// What JavaScript or `jq` makes of a value.
+fn through_doubles(value: &mut Value) {
+    match value {
+        Value::Number(number) => {
+            let double = number.as_f64().unwrap();
+            *value = if double.fract() == 0.0 && double.abs() < 1e17 {
+                json!(double as i64)
+            } else {
+                json!(double)
+            };
+        }
+        Value::Array(list) => list.iter_mut().for_each(through_doubles),
+        Value::Object(fields) => fields.values_mut().for_each(through_doubles),
+        _ => {}
+    }
+}
+
+#[test]
+fn states_survive_tools_that_read_doubles() {
+    let reread = |json: &str| {
+        let mut file: Value = serde_json::from_str(json).unwrap();
+        through_doubles(&mut file);
+        file.to_string()
+    };
+    for fixture in fixtures() {
+        let json = fixture.read("json");
+        assert_eq!(
+            fixture.load(&reread(&json)).expect(&fixture.path).save(),
+            fixture.load(&json).unwrap().save()
+        );
+    }
+    for setup in Setup::each(&[u64::MAX - 2, 3]) {
+        let mut packer = Checked::new(setup.clone());
+        packer.insert_all(&[&[(1 << 60) + 1, 1], &[(1 << 53) + 1, 3]]);
+        let json = packer.packer.save();
+        assert_eq!(setup.load(&reread(&json)).unwrap().save(), json);
+    }
+}
+
+#[test]
+fn a_strip_loaded_into_a_wider_type_grows_past_the_narrow_one() {
+    let narrow = Setup {
+        integer: Integer::U16,
+        ..Setup::new(Family::Strip, &[4])
+    };
+    let mut strip = Checked::new(narrow);
+    strip.insert(&[4, 60_000]).unwrap();
+    let wide = Setup::new(Family::Strip, &[4]);
+    let mut strip = wide.load(&strip.packer.save()).unwrap();
+    strip
+        .call(&Call::Insert(Item::new(&[4, 100_000])), &wide)
+        .unwrap();
+    assert_eq!((strip.stats().cost, strip.validate()), (160_000, Ok(())));
+}
+
+#[test]
 fn a_truncated_state_is_refused() {
     for fixture in fixtures() {
         let json = fixture.read("json");
@@ -151,16 +303,18 @@ fn a_truncated_state_is_refused() {
 #[test]
 fn a_newer_state_is_refused_whatever_follows_its_version() {
     for fixture in fixtures() {
-        let newer = fixture
-            .read("json")
-            .replacen(r#""version":1"#, r#""version":2"#, 1);
-        for json in [&newer, r#"{"version":2,"items":"of another shape"}"#] {
+        let newer = fixture.read("json").replacen(
+            &format!(r#""version":{}"#, fixture.version),
+            r#""version":3"#,
+            1,
+        );
+        for json in [&newer, r#"{"version":3,"items":"of another shape"}"#] {
             assert!(
                 fixture
                     .load(json)
                     .err()
                     .unwrap()
-                    .contains("version 2, which is newer")
+                    .contains("version 3, which is newer")
             );
         }
     }
@@ -203,104 +357,4 @@ fn a_state_loads_into_a_wider_integer_type_but_not_into_too_narrow_a_one() {
                 .contains("wider integer type")
         );
     }
-}
-
-/// What one value of a state might be damaged to.
-fn variants(value: &Value) -> Vec<Value> {
-    let near = |n: u64| {
-        [
-            0,
-            n.saturating_sub(1),
-            n.saturating_add(1),
-            u32::MAX.into(),
-            u64::MAX,
-        ]
-    };
-    let mut variants = match value {
-        Value::Null => vec![json!(0), json!(1), json!(u32::MAX)],
-        Value::Bool(flag) => vec![json!(!flag)],
-        Value::Number(number) => match number.as_u64() {
-            Some(number) => near(number).map(Value::from).to_vec(),
-            None => vec![json!(0), json!(-1), json!(1e300), json!(i64::MIN)],
-        },
-        Value::String(text) => match text.parse() {
-            Ok(number) => near(number)
-                .map(u128::from)
-                .into_iter()
-                .chain([u128::MAX])
-                .map(|n| json!(n.to_string()))
-                .collect(),
-            Err(_) => ["fixed", "upright", "any"].map(Value::from).to_vec(),
-        },
-        Value::Array(list) => {
-            let without = |index| [&list[..index], &list[index + 1..]].concat();
-            let extended = |extra: &Value| list.iter().chain([extra]).cloned().collect();
-            let lists = (0..list.len())
-                .map(without)
-                .chain([Vec::new(), list.iter().rev().cloned().collect()]);
-            let extras = [json!(0), json!(1), json!(u32::MAX)];
-            lists
-                .chain(list.first().into_iter().chain(&extras).map(extended))
-                .map(Value::Array)
-                .collect()
-        }
-        Value::Object(fields) if fields.contains_key("epsilon") => vec![json!({"migration": 1.0})],
-        Value::Object(fields) if fields.contains_key("migration") => vec![json!({"epsilon": 0.5})],
-        Value::Object(_) => vec![Value::Null],
-    };
-    variants.retain(|variant| variant != value);
-    variants.dedup();
-    variants
-}
-
-/// The JSON pointer of `value`, and of everything within it.
-fn pointers(value: &Value, pointer: String) -> Vec<String> {
-    let children: Vec<(String, &Value)> = match value {
-        Value::Array(list) => (0..)
-            .map(|index: u32| index.to_string())
-            .zip(list)
-            .collect(),
-        Value::Object(fields) => fields.keys().cloned().zip(fields.values()).collect(),
-        _ => Vec::new(),
-    };
-    let within = children
-        .into_iter()
-        .flat_map(|(key, child)| pointers(child, format!("{pointer}/{key}")));
-    within.chain([pointer.clone()]).collect()
-}
-
-#[test]
-fn a_damaged_state_is_refused_or_works() {
-    let (mut faults, mut refused, mut loaded) = (Vec::new(), 0, 0);
-    for fixture in fixtures() {
-        let mut state: Value = serde_json::from_str(&fixture.read("json")).unwrap();
-        for pointer in pointers(&state, String::new()) {
-            let original = state.pointer(&pointer).unwrap().clone();
-            for variant in variants(&original) {
-                *state.pointer_mut(&pointer).unwrap() = variant.clone();
-                let json = state.to_string();
-                let trial = || match fixture.load(&json) {
-                    Ok(packer) => {
-                        loaded += 1;
-                        assert_works(packer, &fixture.scenario, 16 + loaded % 8);
-                    }
-                    Err(_) => refused += 1,
-                };
-                let mut works = false;
-                let memory = allocation_counter::measure(|| {
-                    works = catch_unwind(AssertUnwindSafe(trial)).is_ok()
-                });
-                if !works || memory.bytes_max > MOST_BYTES {
-                    faults.push(format!(
-                        "{} with {pointer} = {variant}, in {} bytes",
-                        fixture.path, memory.bytes_max
-                    ));
-                }
-            }
-            *state.pointer_mut(&pointer).unwrap() = original;
-        }
-    }
-    println!("{refused} damaged states were refused, and {loaded} loaded");
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
-    assert!(refused > loaded && loaded > 0);
 }

@@ -1,8 +1,7 @@
 //! The live items, and the rules that each place must keep.
 
 use super::occupancy::{Conflict, Occupancy};
-use crate::input::trace::Arrival;
-use crate::model::{Place, Sizes};
+use crate::model::{Arrival, Place, Sizes};
 use crate::space::{Problem, Space};
 use crate::text::excerpt;
 use robust_all::Rotation;
@@ -22,7 +21,7 @@ pub(crate) struct Floor {
 pub(crate) struct Live {
     pub id: String,
     pub size: Sizes,
-    rotation: Rotation,
+    pub rotation: Rotation,
     pub pinned: bool,
     pub place: Option<Place>,
 }
@@ -136,6 +135,11 @@ impl Floor {
         if self.drained.contains(&place.bin) {
             return Err(format!("goes to bin {}, which is drained", place.bin));
         }
+        self.put_back(owner, place)
+    }
+
+    /// The same, for an item that stays in its bin, even a drained one.
+    pub(crate) fn put_back(&mut self, owner: usize, place: Place) -> Result<(), String> {
         if self.space.max_bins.is_some_and(|limit| place.bin >= limit) {
             return Err(format!("goes to bin {}, past --max-bins", place.bin));
         }

@@ -1,9 +1,10 @@
 //! The lines of a log, as read.
 
-use crate::input::number::Decimal;
 use crate::model::{Place, Sizes};
 use crate::space::{Problem, Space};
 use crate::text::excerpt;
+use crate::units::Scale;
+use robust_formats::number::Decimal;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
@@ -64,7 +65,8 @@ impl LoggedPlace<'_> {
             }
             numbers
                 .iter()
-                .map(|text| number(text, space.units.places(0)))
+                .zip(&space.units.0)
+                .map(|(text, &scale)| number(text, scale))
                 .collect()
         };
         Ok(Place {
@@ -75,7 +77,7 @@ impl LoggedPlace<'_> {
     }
 }
 
-pub(crate) fn number(text: &RawValue, places: u8) -> Result<u64, String> {
-    let scaled = Decimal::with_point(text.get()).and_then(|value| value.scaled(places));
+pub(crate) fn number(text: &RawValue, scale: Scale) -> Result<u64, String> {
+    let scaled = Decimal::with_point(text.get()).and_then(|value| scale.value_of(value));
     scaled.map_err(|why| format!("has the number {}: {why}", excerpt(text.get())))
 }

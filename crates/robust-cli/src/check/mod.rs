@@ -4,10 +4,9 @@ mod floor;
 pub(crate) mod log;
 mod occupancy;
 
-use crate::input::trace::{Allowance, Arrival, Event, Op};
-use crate::model::{BinNames, Item, Place, Sizes};
+use crate::model::{Allowance, Arrival, BinNames, Event, Item, Op, Place};
+use crate::policy::Budget;
 use crate::refusal::Refusal;
-use crate::session::Budget;
 use crate::space::{Problem, Space};
 use crate::text::{counted, excerpt, figure};
 use floor::Floor;
@@ -51,6 +50,8 @@ struct Motion {
     stepped: f64,
     /// Whether an item left a drained bin. Under a cap, a drain goes on in later updates.
     drains: bool,
+    /// Whether a resized item had to move, which is one move more, and is not the policy's.
+    resized: bool,
 }
 
 /// A fault is an `Err(String)`, after which the checker is of no further use.
@@ -130,9 +131,13 @@ impl Checker {
         let (axis, reason) = match &event.op {
             Op::Insert(_) if is_live => (None, "expected an id that is not live"),
             Op::Insert(arrival) => self.floor.objection(&arrival.size, arrival.rotation)?,
-            Op::Remove | Op::Pin | Op::Unpin if !is_live => {
+            Op::Remove | Op::Resize(_) | Op::Pin | Op::Unpin if !is_live => {
                 (None, "expected the id of a live item")
             }
+            Op::Resize(size) => self.floor.objection(
+                size,
+                self.floor.items[self.floor.owner(&event.id)?].rotation,
+            )?,
             Op::Drain | Op::Reopen => match self.bin_names.find(&event.id) {
                 _ if self.floor.space.problem == Problem::Strip => {
                     (None, "a strip has no bins to drain or reopen")
@@ -156,14 +161,12 @@ impl Checker {
         let (floor, space) = (&self.floor, &self.floor.space);
         let is_limited = space.max_bins.is_some() || space.max_height.is_some();
         match &event.op {
-            // Alignment may leave a sliver along the far walls unused.
-            Op::Insert(arrival) => {
-                let enlarged: Sizes = arrival
-                    .size
-                    .iter()
-                    .map(|side| side.saturating_add(space.alignment - 1))
-                    .collect();
-                is_limited || floor.objection(&enlarged, arrival.rotation).is_some()
+            Op::Insert(_) => is_limited,
+            Op::Resize(_) => {
+                let is_pinned = floor
+                    .owner(&event.id)
+                    .is_some_and(|owner| floor.items[owner].pinned);
+                is_limited || is_pinned || self.promises.max_moves == Some(0)
             }
             // An empty bin's id may be out of range.
             Op::Drain => is_limited || self.is_empty(&event.id),
@@ -204,7 +207,7 @@ impl Checker {
             excerpt(&event.id)
         );
         self.begin(event);
-        let motion = self.follow(&entry.steps)?;
+        let motion = self.follow(event, &entry.steps)?;
         self.end(event, &motion)?;
         self.tally.events += 1;
         self.tally.steps += entry.steps.len() as u64;
@@ -234,13 +237,21 @@ impl Checker {
         }
     }
 
-    fn follow(&mut self, steps: &[Step]) -> Result<Motion, String> {
+    fn follow(&mut self, event: &Event, steps: &[Step]) -> Result<Motion, String> {
+        let mut new_size = if let Op::Resize(size) = &event.op {
+            Some(size)
+        } else {
+            None
+        };
         let mut motion = Motion::default();
         let mut origins = FxHashMap::with_capacity_and_hasher(steps.len(), Default::default());
         for (step, number) in steps.iter().zip(1u64..) {
-            let (owner, was) = self
-                .take_step(step)
-                .map_err(|fault| format!("in step {number}, \"{}\" {fault}", excerpt(&step.id)))?;
+            let about = |fault| format!("in step {number}, \"{}\" {fault}", excerpt(&step.id));
+            if let Some(size) = new_size.take_if(|_| step.id == event.id) {
+                motion.resized = self.resize(step, size).map_err(about)?;
+                continue;
+            }
+            let (owner, was) = self.take_step(step).map_err(about)?;
             if let Some(was) = &was {
                 motion.moves += 1;
                 motion.drains |= self.floor.drained.contains(&was.bin);
@@ -248,6 +259,11 @@ impl Checker {
             }
             origins.entry(owner).or_insert(was);
         }
+        require!(
+            new_size.is_none(),
+            "no step gives \"{}\" its new size",
+            excerpt(&event.id)
+        );
         for (owner, origin) in origins {
             let item = &self.floor.items[owner];
             if origin.is_some() && origin != item.place {
@@ -259,6 +275,18 @@ impl Checker {
 
     /// Returns the item that moved, and where it was.
     fn take_step(&mut self, step: &Step) -> Result<(usize, Option<Place>), String> {
+        let owner = self.origin(step)?;
+        let item = &self.floor.items[owner];
+        let to = step.to.scaled(&self.floor.space, &item.size)?;
+        require!(item.place.as_ref() != Some(&to), "moves to where it is");
+        require!(!item.pinned, "moves, but is pinned");
+        let was = self.floor.lift(owner);
+        self.floor.put(owner, to)?;
+        Ok((owner, was))
+    }
+
+    /// The item of a step that starts where the item is.
+    fn origin(&self, step: &Step) -> Result<usize, String> {
         let owner = self.floor.owner(&step.id).ok_or("is not live")?;
         let (space, item) = (&self.floor.space, &self.floor.items[owner]);
         let from = step
@@ -266,13 +294,25 @@ impl Checker {
             .as_ref()
             .map(|from| from.scaled(space, &item.size))
             .transpose()?;
-        let to = step.to.scaled(space, &item.size)?;
         require!(from == item.place, "is not where \"from\" says");
-        require!(from.as_ref() != Some(&to), "moves to where it is");
-        require!(!item.pinned, "moves, but is pinned");
-        let was = self.floor.lift(owner);
-        self.floor.put(owner, to)?;
-        Ok((owner, was))
+        Ok(owner)
+    }
+
+    /// The old size departs, and the new one arrives. Returns whether the item moves.
+    fn resize(&mut self, step: &Step, size: &[u64]) -> Result<bool, String> {
+        let (owner, floor) = (self.origin(step)?, &mut self.floor);
+        let to = step.to.scaled(&floor.space, size)?;
+        let stays = floor
+            .lift(owner)
+            .is_some_and(|was| (was.bin, &was.at) == (to.bin, &to.at));
+        let old = std::mem::replace(&mut floor.items[owner].size, size.into());
+        self.tally.changed += floor.space.volume(&old) + floor.space.volume(size);
+        if stays {
+            return floor.put_back(owner, to).map(|()| false);
+        }
+        require!(!floor.items[owner].pinned, "moves, but is pinned");
+        self.tally.ordered += floor.space.volume(size);
+        floor.put(owner, to).map(|()| true)
     }
 
     /// What must hold once the steps have run.
@@ -301,10 +341,11 @@ impl Checker {
             ..
         } = self.promises;
         let is_ordered = matches!(event.op, Op::Drain | Op::Compact(_));
+        let moves = motion.moves + usize::from(motion.resized);
         require!(
-            max_moves.is_none_or(|most| motion.moves <= most),
+            max_moves.is_none_or(|most| moves <= most),
             "the update makes {}, past --max-moves",
-            counted(motion.moves, "move")
+            counted(moves, "move")
         );
         require!(
             !deferred || motion.moves == 0 || is_ordered || event.op == Op::Maintain,
@@ -358,7 +399,7 @@ impl Checker {
     fn check_figures(&self, entry: &Entry) -> Result<(), String> {
         let actual = self.floor.space.cost(self.cost());
         let read =
-            |text| log::number(text, actual.places).map_err(|fault| format!("the line {fault}"));
+            |text| log::number(text, actual.scale).map_err(|fault| format!("the line {fault}"));
         require!(
             read(entry.cost)? == actual.value,
             "the log says the cost is {}, but it is {actual}",

@@ -2,19 +2,21 @@
 
 use crate::check::log::Entry;
 use crate::check::{Checker, Promises};
-use crate::input::trace::{Event, Trace};
+use crate::input::trace::Trace;
 use crate::input::{Input, InputError, Lines};
-use crate::opening::{Origin, Setting, one_standard_input};
-use crate::options::{PolicyOptions, StartOptions};
+use crate::model::Event;
+use crate::opening::Origin;
+use crate::options::{PolicyOptions, Setting, StartOptions, one_standard_input};
 use crate::output::summary::{Summary, volume};
 use crate::output::{json, print};
-use crate::session::Budget;
+use crate::policy::Budget;
 use crate::space::Space;
 use crate::terminal::{Extent, with_progress};
 use crate::text::{counted, figure};
 use crate::units::Amount;
 use anyhow::Result;
 use indicatif::ProgressBar;
+use robust_all::BinnedPacker;
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -142,7 +144,7 @@ impl Check {
                         .adopt(&item)
                         .map_err(|fault| Fault(InputError::new("the saved run", fault)))?;
                 }
-                session.drained.iter().for_each(|&bin| checker.close(bin));
+                session.packer.drained().for_each(|bin| checker.close(bin));
                 let tally = &mut checker.tally;
                 (tally.changed, tally.migrated, tally.stepped) = (
                     stats.arrived + stats.departed,
@@ -250,6 +252,8 @@ struct Measured {
     worst_migration_factor: f64,
     step_factor: f64,
     ordered_volume: f64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    units: Vec<Option<&'static str>>,
 }
 
 impl Measured {
@@ -267,6 +271,7 @@ impl Measured {
             worst_migration_factor: tally.worst_factor,
             step_factor: tally.share_of_change(tally.stepped),
             ordered_volume: tally.ordered * space.cost_unit(),
+            units: space.units.symbols(),
         }
     }
 
@@ -281,7 +286,10 @@ impl Measured {
                     space.spell_cost(self.cost)
                 ),
             ),
-            ("On average", space.spell_cost(figure(self.mean_cost))),
+            (
+                "On average",
+                space.spell_cost(space.cost_figure(self.mean_cost)),
+            ),
             ("At most", space.spell_cost(self.peak_cost)),
             (
                 "Migration",

@@ -1,17 +1,19 @@
 //! `robust-pack compact`.
 
 use crate::draw::{Canvas, Detail, Mark, Scene};
-use crate::input::trace::{Allowance, Event, Op, quantity};
-use crate::opening::{Origin, Setting};
-use crate::options::{PolicyOptions, StartOptions};
+use crate::model::{Allowance, Event, Op};
+use crate::opening::Origin;
+use crate::options::{PolicyOptions, Setting, StartOptions};
 use crate::output::summary::{Summary, standing, volume};
 use crate::output::tables::PlaceColumns;
 use crate::output::{Outputs, Source, json};
-use crate::session::{Session, Update, saved};
+use crate::saved;
+use crate::session::{Session, Update};
 use crate::terminal::{Extent, with_progress};
 use crate::text::{counted, excerpt};
 use crate::units::Amount;
 use anyhow::{Result, anyhow};
+use robust_formats::number::approximately;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
@@ -32,7 +34,7 @@ pub(crate) struct Compact {
     #[arg(long, value_name = "N")]
     max_moves: Option<usize>,
     /// Move at most this volume, counted in bins (for a strip, in height)
-    #[arg(long, value_name = "V", value_parser = quantity, allow_negative_numbers = true)]
+    #[arg(long, value_name = "V", value_parser = approximately, allow_negative_numbers = true)]
     max_volume: Option<f64>,
     /// Empty this bin first, whatever the limits; what that moves is taken off them
     #[arg(long, value_name = "BIN")]
@@ -81,6 +83,9 @@ struct Fields<'a, S> {
     moved_volume: f64,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     bin_names: &'a [String],
+    columns: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    units: Vec<Option<&'static str>>,
     steps: S,
 }
 
@@ -192,6 +197,8 @@ impl Plan {
             moves: self.update.steps.len(),
             moved_volume: self.update.moved_volume * space.cost_unit(),
             bin_names: self.after.bin_names.given(),
+            columns: &self.after.size_names,
+            units: space.units.symbols(),
             steps: json::steps(&self.after, &self.update),
         }
     }

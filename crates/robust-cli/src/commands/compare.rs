@@ -3,18 +3,21 @@
 use crate::draw::Canvas;
 use crate::draw::chart::{BLUE, Chart, GREY, ORANGE, Series};
 use crate::input::Input;
-use crate::input::trace::{Event, Trace, quantity};
-use crate::opening::Setting;
+use crate::input::trace::Trace;
+use crate::model::Event;
+use crate::options::Setting;
 use crate::options::{PolicyOptions, StartOptions, epsilon};
 use crate::output::Outputs;
 use crate::output::summary::{ReplayFigures, gap, percent};
-use crate::session::{Budget, Session};
+use crate::policy::Budget;
+use crate::session::Session;
 use crate::space::Space;
 use crate::terminal::{Extent, with_progress};
-use crate::text::{counted, figure, printable};
+use crate::text::{counted, printable};
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
+use robust_formats::number::approximately;
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -34,7 +37,7 @@ pub(crate) struct Compare {
     /// The trace, or - for standard input
     file: PathBuf,
     /// The budgets to try
-    #[arg(long, value_name = "M,M", value_delimiter = ',', value_parser = quantity, default_value = "0,0.1,0.25,0.5,1,2")]
+    #[arg(long, value_name = "M,M", value_delimiter = ',', value_parser = approximately, default_value = "0,0.1,0.25,0.5,1,2")]
     migration: Vec<f64>,
     /// The values of ε to try with the paper's phased policy; give the option alone for none
     #[arg(long, value_name = "E,E", value_delimiter = ',', value_parser = epsilon, num_args = 0..=1, default_value = "0.5,0.1")]
@@ -241,7 +244,7 @@ impl<'a> Comparison<'a> {
     fn verdict(&self, space: &Space) -> String {
         let key = format!(
             "The gap is to the mean lower bound, {}. Migration is the volume moved for each unit\nthat arrived or departed. --epsilon is the paper's phased policy, Listing 1.",
-            space.spell_cost(figure(self.mean_lower_bound))
+            space.spell_cost(space.cost_figure(self.mean_lower_bound))
         );
         match self.advice {
             Some(budget) => format!(

@@ -2,14 +2,15 @@
 
 use crate::draw::report::Recorder;
 use crate::draw::{Canvas, Detail, Scene};
-use crate::input::trace::{Event, Trace};
+use crate::input::trace::Trace;
 use crate::input::{Input, InputError};
-use crate::opening::Setting;
-use crate::options::{PolicyOptions, StartOptions};
+use crate::model::Event;
+use crate::options::{PolicyOptions, Setting, StartOptions};
 use crate::output::summary::{self, ReplayFigures};
 use crate::output::tables::PlaceColumns;
 use crate::output::{Output, Outputs, Source, Writer, json};
-use crate::session::{Session, saved};
+use crate::saved;
+use crate::session::Session;
 use crate::terminal::{Extent, say, with_progress};
 use crate::text::counted;
 use anyhow::{Context, Result};

@@ -105,7 +105,8 @@ impl<'a> Brush<'a> {
                 .place
                 .at
                 .iter()
-                .map(|&at| units.amount(0, at).to_string())
+                .enumerate()
+                .map(|(axis, &at)| units.amount(axis, at).to_string())
                 .collect();
             let at = if offsets.is_empty() {
                 String::new()

@@ -1,16 +1,15 @@
 //! What each column of a table means.
 
+use super::InputError;
 use super::rows::Row;
+use crate::capacity::Limit;
+use crate::names::{self, key, size_key};
 use crate::options::ReadOptions;
 use crate::space::Problem;
 use crate::text::{counted, excerpt, unguarded};
 
 /// The most column names that a message lists.
 const LISTED_NAMES: usize = 12;
-/// Sizes may have any name. These only help to tell a header from a title.
-const USUAL_SIZES: [&str; 8] = [
-    "width", "height", "depth", "length", "size", "weight", "cpu", "memory",
-];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -24,12 +23,77 @@ pub(crate) enum Kind {
 pub(crate) struct Request<'a> {
     pub kind: Kind,
     pub problem: Problem,
-    pub dimension: usize,
+    /// The container's, in the order of the axes.
+    pub limits: &'a [Limit],
     pub options: &'a ReadOptions,
-    /// The size columns of a file read earlier. If this one has them all, it takes their order.
+    /// The size columns of a file read earlier, whose order this one takes as far as it has them.
     pub known_sizes: &'a [String],
     /// Whether reading goes on after a bad row.
     pub keep_going: bool,
+}
+
+impl Request<'_> {
+    pub(crate) fn dimension(&self) -> usize {
+        self.limits.len() + usize::from(self.problem == Problem::Strip)
+    }
+
+    /// Whether this is a layout beside a trace. Column numbers, and what the options say of a
+    /// header, are then the trace's.
+    pub(super) fn is_second_file(&self) -> bool {
+        self.kind == Kind::Layout && !self.known_sizes.is_empty()
+    }
+
+    /// `--columns`, in the order of the axes.
+    pub(super) fn chosen_sizes(&self) -> Vec<String> {
+        let given = &self.options.columns;
+        let by_name = |limit: &Limit| {
+            given.iter().position(|column| {
+                limit
+                    .name
+                    .as_ref()
+                    .is_some_and(|name| size_key(name) == size_key(column))
+            })
+        };
+        let mut order: Vec<usize> = self
+            .limits
+            .iter()
+            .map(by_name)
+            .collect::<Option<_>>()
+            .unwrap_or_else(|| self.limits.iter().map(|limit| limit.written).collect());
+        let rest: Vec<usize> = (0..given.len())
+            .filter(|index| !order.contains(index))
+            .collect();
+        order.extend(rest);
+        order
+            .into_iter()
+            .filter_map(|index| given.get(index).cloned())
+            .collect()
+    }
+
+    /// The columns that options name, other than by position in a row of this width.
+    fn given_names(&self, width: usize) -> impl Iterator<Item = &String> {
+        let options = self.options;
+        let by_role = Role::ALL
+            .into_iter()
+            .filter_map(|role| role.named_by(options));
+        let all = options
+            .columns
+            .iter()
+            .chain(&options.at_columns)
+            .chain(by_role)
+            .filter(move |name| position(name, width).is_none());
+        all.chain(self.limits.iter().flat_map(|limit| &limit.name))
+            .chain(self.known_sizes)
+    }
+}
+
+/// The index of the column that `name` numbers from 1.
+pub(super) fn position(name: &str, width: usize) -> Option<usize> {
+    name.trim()
+        .parse::<usize>()
+        .ok()?
+        .checked_sub(1)
+        .filter(|&index| index < width)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,11 +109,22 @@ pub(crate) enum Role {
 }
 
 impl Role {
+    pub(super) const ALL: [Role; 8] = [
+        Role::Op,
+        Role::Id,
+        Role::Start,
+        Role::End,
+        Role::Count,
+        Role::Bin,
+        Role::Pinned,
+        Role::Rotation,
+    ];
+
     /// Its names as [`key`] spells them, the most telling first.
-    fn names(self) -> impl Iterator<Item = &'static str> {
+    pub(super) fn names(self) -> impl Iterator<Item = &'static str> {
         let names = match self {
             Role::Op => "op operation action eventtype event command",
-            Role::Id => "id itemid name item vmid jobid taskid key sku",
+            Role::Id => "id itemid name item vmid jobid taskid key sku pod",
             Role::Start => {
                 "start starttime startdate started startedat begin arrival arrivaltime creationtime created createdat"
             }
@@ -57,14 +132,14 @@ impl Role {
                 "end endtime enddate ended endedat finish finishtime stop departure departuretime deletiontime deleted deletedat"
             }
             Role::Count => "count quantity qty copies",
-            Role::Bin => "bin page host node server machine pallet",
+            Role::Bin => "bin page host node server machine pallet nodename",
             Role::Pinned => "pinned pin",
             Role::Rotation => "rotation rotate",
         };
         names.split(' ')
     }
 
-    fn named_by(self, options: &ReadOptions) -> Option<&String> {
+    pub(super) fn named_by(self, options: &ReadOptions) -> Option<&String> {
         match self {
             Role::Op => options.op_column.as_ref(),
             Role::Id => options.id_column.as_ref(),
@@ -80,36 +155,14 @@ impl Role {
 /// The columns of one table. No column has two meanings.
 #[derive(Clone, Debug)]
 pub(crate) struct Columns {
-    /// Up to the last column that has a name.
+    /// Up to the last column that has a name. Without a header, each is called by its number.
     pub names: Vec<String>,
+    pub has_header: bool,
     keys: Vec<String>,
-    roles: Vec<(Role, usize)>,
+    pub(super) roles: Vec<(Role, usize)>,
     pub offsets: Vec<usize>,
     /// Empty until the sizes are chosen, and for a trace that has none.
     pub sizes: Vec<usize>,
-}
-
-/// A name without its letter case, spaces and punctuation.
-fn key(name: &str) -> String {
-    let key: String = name
-        .chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect();
-    if key.is_empty() { name.to_owned() } else { key }
-}
-
-/// Whether a layout would not take a column of this name for a size.
-pub(crate) fn is_reserved(name: &str) -> bool {
-    let key = key(name);
-    let numbered_offset = key
-        .strip_prefix("at")
-        .is_some_and(|axis| axis.parse::<u8>().is_ok());
-    numbered_offset
-        || [
-            "", "id", "bin", "pinned", "rotation", "x", "y", "z", "offset",
-        ]
-        .contains(&key.as_str())
 }
 
 impl Columns {
@@ -121,8 +174,14 @@ impl Columns {
                 .map(|name| unguarded(name).to_owned())
                 .collect(),
         );
-        plain.sizes = plain
-            .find_all(&request.options.columns)
+        let chosen = request.chosen_sizes();
+        let are_numbers = chosen
+            .iter()
+            .any(|name| position(name, usize::MAX).is_some());
+        let chosen = plain
+            .find_all(&chosen)
+            .filter(|_| !(are_numbers && request.is_second_file()));
+        plain.sizes = chosen
             .or_else(|| plain.find_all(request.known_sizes))
             .unwrap_or_default();
         let required: &[&[Role]] = match (request.kind, request.problem) {
@@ -149,9 +208,35 @@ impl Columns {
         Some(columns)
     }
 
-    /// The columns of a list of bare sizes.
-    pub(crate) fn unnamed(dimension: usize) -> Columns {
-        Columns::named((1..=dimension).map(|axis| format!("size{axis}")).collect())
+    /// The columns of a table without a header, with the meanings that options give them by number.
+    pub(super) fn numbered(
+        width: usize,
+        is_empty: impl Fn(usize) -> bool,
+        request: &Request,
+    ) -> Columns {
+        let name = |column: usize| {
+            if is_empty(column) {
+                String::new()
+            } else {
+                (column + 1).to_string()
+            }
+        };
+        let mut columns = Columns {
+            has_header: false,
+            ..Columns::named((0..width).map(name).collect())
+        };
+        if !request.is_second_file() {
+            columns.sizes = columns
+                .find_all(&request.chosen_sizes())
+                .unwrap_or_default();
+        }
+        for role in usable_roles(request) {
+            columns.claim(role, request);
+        }
+        if request.kind == Kind::Layout && request.problem != Problem::Vector {
+            columns.offsets = columns.find_offsets(request).unwrap_or_default();
+        }
+        columns
     }
 
     fn named(mut names: Vec<String>) -> Columns {
@@ -164,6 +249,7 @@ impl Columns {
         let keys = names.iter().map(|name| key(name)).collect();
         Columns {
             names,
+            has_header: true,
             keys,
             roles: Vec::new(),
             offsets: Vec::new(),
@@ -178,10 +264,24 @@ impl Columns {
             .map(|&(_, column)| column)
     }
 
-    /// How many columns were recognised by name.
-    pub(crate) fn recognised(&self) -> usize {
-        let usual = |&column: &usize| USUAL_SIZES.contains(&self.keys[column].as_str());
-        self.roles.len() + self.sizes.len() + self.unclaimed().filter(usual).count()
+    /// How many of the names are known: as a role, as a size, or from the options.
+    pub(super) fn known_names(&self, request: &Request) -> usize {
+        let is_known = |(name, key): &(&String, &String)| {
+            names::is_size(name)
+                || names::is_reserved(name) && !name.is_empty()
+                || Role::ALL
+                    .iter()
+                    .any(|role| role.names().any(|usual| usual == *key))
+        };
+        self.names.iter().zip(&self.keys).filter(is_known).count() + self.given_names(request)
+    }
+
+    /// How many of the names an option or an earlier file gives.
+    pub(super) fn given_names(&self, request: &Request) -> usize {
+        request
+            .given_names(self.names.len())
+            .filter(|name| self.keys.contains(&key(name)))
+            .count()
     }
 
     /// The named columns that have no meaning yet.
@@ -190,8 +290,26 @@ impl Columns {
             .filter(|&column| !self.names[column].is_empty() && self.is_free(column))
     }
 
+    pub(super) fn check_names(
+        &self,
+        request: &Request,
+        error: impl Fn(String) -> InputError,
+    ) -> Result<(), InputError> {
+        if let Some(name) = self.missing(request) {
+            let all = self.list(0..self.names.len());
+            return Err(error(format!(
+                "expected a column named \"{name}\"; there are {all}"
+            )));
+        }
+        let repeated = |column| {
+            error("expected only one column of this name".into())
+                .in_column(column, &self.names[column])
+        };
+        self.repeated().map(repeated).map_or(Ok(()), Err)
+    }
+
     /// A column that repeats the name of one with a role, so that either could be meant.
-    pub(crate) fn repeated(&self) -> Option<usize> {
+    fn repeated(&self) -> Option<usize> {
         self.unclaimed().find(|&column| {
             self.roles
                 .iter()
@@ -200,12 +318,14 @@ impl Columns {
     }
 
     /// A name given on the command line that this table should have, and has not.
-    pub(crate) fn missing<'a>(&self, request: &Request<'a>) -> Option<&'a String> {
+    fn missing<'a>(&self, request: &Request<'a>) -> Option<&'a String> {
         // A layout beside a trace need not share the trace's names.
-        if request.kind == Kind::Layout && !request.known_sizes.is_empty() {
+        if request.is_second_file() {
             return None;
         }
-        let by_role = optional_roles(request).filter_map(|role| role.named_by(request.options));
+        let roles = usable_roles(request)
+            .filter(|&role| !self.has_header || optional_roles(request).any(|own| own == role));
+        let by_role = roles.filter_map(|role| role.named_by(request.options));
         request
             .options
             .columns
@@ -217,7 +337,13 @@ impl Columns {
     pub(crate) fn list(&self, columns: impl IntoIterator<Item = usize>) -> String {
         let names: Vec<_> = columns
             .into_iter()
-            .map(|column| excerpt(&self.names[column]))
+            .map(|column| {
+                if self.has_header {
+                    excerpt(&self.names[column])
+                } else {
+                    format!("column {}", column + 1)
+                }
+            })
             .collect();
         match names.len().saturating_sub(LISTED_NAMES) {
             _ if names.is_empty() => "none".to_owned(),
@@ -230,7 +356,7 @@ impl Columns {
         }
     }
 
-    fn is_free(&self, column: usize) -> bool {
+    pub(super) fn is_free(&self, column: usize) -> bool {
         !self.sizes.contains(&column)
             && !self.offsets.contains(&column)
             && self.roles.iter().all(|&(_, held)| held != column)
@@ -243,18 +369,38 @@ impl Columns {
     /// A column by its exact name, its loose name, or its number from 1.
     fn find(&self, name: &str) -> Option<usize> {
         let (name, key) = (name.trim(), key(name));
-        let number = name
-            .parse::<usize>()
-            .ok()
-            .filter(|number| (1..=self.names.len()).contains(number));
-        let exact = self.names.iter().position(|held| held == name);
+        let by = |spell: fn(&str) -> String, wanted: String| {
+            self.names.iter().position(|held| spell(held) == wanted)
+        };
+        let is_share = |column: &usize| self.names[*column].contains('%');
+        let loose = (0..self.keys.len()).filter(|&column| self.keys[column] == key);
+        let exact =
+            by(str::to_owned, name.to_owned()).or(loose.clone().find(|column| !is_share(column)));
         exact
-            .or_else(|| self.keys.iter().position(|held| *held == key))
-            .or(number.map(|number| number - 1))
+            .or(position(name, self.names.len()))
+            .or_else(|| by(size_key, size_key(name)).filter(|_| self.called(name).len() == 1))
+            .or(loose.min())
+    }
+
+    /// The columns that could be the size of this name, whatever unit follows it.
+    pub(super) fn called(&self, name: &str) -> Vec<usize> {
+        let all = 0..self.names.len();
+        let exact: Vec<_> = all
+            .clone()
+            .filter(|&column| {
+                self.keys[column] == key(name)
+                    && self.names[column].contains('%') == name.contains('%')
+            })
+            .collect();
+        if !exact.is_empty() {
+            return exact;
+        }
+        all.filter(|&column| size_key(&self.names[column]) == size_key(name))
+            .collect()
     }
 
     /// A different column for each of `names`.
-    fn find_all(&self, names: &[String]) -> Option<Vec<usize>> {
+    pub(super) fn find_all(&self, names: &[String]) -> Option<Vec<usize>> {
         let found: Vec<usize> = names
             .iter()
             .map(|name| self.find(name))
@@ -267,6 +413,11 @@ impl Columns {
         if self.of(role).is_none() {
             let named = role
                 .named_by(request.options)
+                .filter(|name| {
+                    !(role == Role::Id
+                        && request.is_second_file()
+                        && position(name, usize::MAX).is_some())
+                })
                 .and_then(|name| self.find(name));
             let usual = || role.names().find_map(|name| self.find_free(name));
             let column = named.filter(|&column| self.is_free(column)).or_else(usual);
@@ -279,14 +430,14 @@ impl Columns {
         if !request.options.at_columns.is_empty() {
             return self
                 .find_all(&request.options.at_columns)
-                .filter(|found| found.len() == request.dimension);
+                .filter(|found| found.len() == request.dimension());
         }
-        let numbered = (1..=request.dimension).map(|axis| self.find_free(&format!("at{axis}")));
+        let numbered = (1..=request.dimension()).map(|axis| self.find_free(&format!("at{axis}")));
         let usual: [&[&str]; 4] = [&["x", "y", "z"], &["offset"], &["at"], &["left", "top"]];
         numbered.collect::<Option<_>>().or_else(|| {
             let find = |names: &&[&str]| {
                 names
-                    .get(..request.dimension)?
+                    .get(..request.dimension())?
                     .iter()
                     .map(|name| self.find_free(name))
                     .collect()
@@ -294,6 +445,15 @@ impl Columns {
             usual.iter().find_map(find)
         })
     }
+}
+
+pub(super) fn usable_roles(request: &Request) -> impl Iterator<Item = Role> + use<> {
+    let required: &[Role] = match (request.kind, request.problem) {
+        (Kind::Trace, _) => &[Role::Op, Role::Start, Role::End],
+        (Kind::Layout, Problem::Vector) => &[Role::Bin],
+        _ => &[],
+    };
+    required.iter().copied().chain(optional_roles(request))
 }
 
 fn optional_roles(request: &Request) -> impl Iterator<Item = Role> + use<> {

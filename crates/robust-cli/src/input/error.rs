@@ -70,3 +70,7 @@ impl fmt::Display for InputError {
 }
 
 impl std::error::Error for InputError {}
+
+pub(super) fn unreadable(name: &str, why: &std::io::Error) -> InputError {
+    InputError::new(name, format!("cannot be read: {why}"))
+}

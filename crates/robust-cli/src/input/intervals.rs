@@ -3,8 +3,9 @@
 use super::columns::Role;
 use super::sort::{Sorted, Sorter};
 use super::time::{Clock, Time};
-use super::trace::{Arrival, Event, Op, read_arrival};
+
 use super::{InputError, Table};
+use crate::model::{Arrival, Event, Op};
 use crate::space::Space;
 use serde::{Deserialize, Serialize};
 use std::cmp::{Ordering, Reverse};
@@ -43,14 +44,14 @@ pub(crate) struct Intervals {
 }
 
 impl Intervals {
-    pub(crate) fn new(is_live: bool) -> Self {
+    pub(crate) fn new(is_live: bool, clock: Clock) -> Self {
         Intervals {
             order: if is_live {
                 Order::AsRead { latest: Time::MIN }
             } else {
                 Order::Collecting(Sorter::new(RUN_LENGTH))
             },
-            clock: Clock::default(),
+            clock,
             rows_read: 0,
             upcoming: None,
             departures: BinaryHeap::new(),
@@ -143,7 +144,7 @@ impl Intervals {
                 end => Ok(end),
             }
         })?;
-        let arrival = read_arrival(table, &row, space)?;
+        let arrival = table.arrival(&row, space)?;
         if let Order::AsRead { latest } = &mut self.order {
             *latest = start;
         }

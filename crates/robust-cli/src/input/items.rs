@@ -1,8 +1,7 @@
 //! The item lists that `pack` reads.
 
 use super::columns::Role;
-use super::number::NumberError;
-use super::trace::blame;
+
 use super::{InputError, Table};
 use crate::model::Sizes;
 use crate::refusal::Refusal;
@@ -10,10 +9,9 @@ use crate::space::{Problem, Space};
 use crate::terminal::note;
 use robust_all::Rotation;
 use robust_all::offline::Instance;
+use robust_formats::benchmark::{max_items, too_many};
+use robust_formats::number::NumberError;
 use rustc_hash::FxHashMap;
-
-/// The most numbers that one list may hold: its items, copies included, times the dimension.
-const MAX_NUMBERS: u64 = 200_000_000;
 
 /// `count` equal items.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,20 +32,15 @@ pub(crate) struct ItemList {
     total: u64,
 }
 
-pub(crate) fn max_items(dimension: usize) -> u64 {
-    MAX_NUMBERS / dimension.max(1) as u64
-}
-
-pub(super) fn too_many(dimension: usize) -> String {
-    format!("expected at most {} items in all", max_items(dimension))
-}
-
 fn empty_instance(space: &Space) -> Result<Instance, robust_all::Error> {
     let instance = match space.problem {
         Problem::Bin => Instance::bin(&space.capacity),
         Problem::Strip => Instance::strip(&space.capacity),
         Problem::Vector => Instance::vector(&space.capacity),
     }?;
+    let instance = instance
+        .padding(space.padding)?
+        .alignment(space.alignment)?;
     if space.cubes {
         instance.cubes_only()
     } else {
@@ -135,8 +128,7 @@ impl ItemList {
                 rotation,
                 count,
             });
-            pushed
-                .map_err(|refusal| blame(&table, &self.space, row.line, (&id, &size), &refusal))?;
+            pushed.map_err(|refusal| table.blame(&self.space, row.line, (&id, &size), &refusal))?;
         }
         Ok(())
     }

@@ -1,11 +1,13 @@
 //! A layout file: items with their places.
 
 use super::columns::Role;
-use super::number::Decimal;
+
 use super::{InputError, Table};
 use crate::model::{Item, Layout, Place};
 use crate::space::Space;
-use crate::text::unguarded;
+use crate::terminal::note;
+use crate::text::{counted, excerpt, unguarded};
+use robust_formats::number::Decimal;
 use rustc_hash::FxHashMap;
 
 /// Bin ids index arrays. A larger number in the bin column is taken for a name.
@@ -20,8 +22,14 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
     let mut first_lines = FxHashMap::default();
     let mut bins = Bins::default();
     let has_bins = table.columns.of(Role::Bin).is_some();
+    let (mut unplaced, mut first_unplaced) = (0, None);
     while let Some(row) = table.next_row()? {
-        let id = unguarded(&table.id(&row, layout.items.len() as u64 + 1)?).to_owned();
+        let id = unguarded(&table.id(&row, layout.items.len() as u64 + unplaced + 1)?).to_owned();
+        if table.is_unplaced(&row) {
+            unplaced += 1;
+            first_unplaced.get_or_insert((row.line, id));
+            continue;
+        }
         table.parse(&row, Role::Id, |_, _| {
             match first_lines.insert(id.clone(), row.line) {
                 Some(first) => Err(format!("expected a new id, but line {first} has this one")),
@@ -45,6 +53,13 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
             pinned: table.pinned(&row)?,
         });
         layout.lines.push(row.line);
+    }
+    if let Some((line, id)) = first_unplaced {
+        let (count, id) = (counted(unplaced, "item"), excerpt(&id));
+        note(table.error_on(
+            line,
+            format!("not placed in any bin, and so left out: {count}, from \"{id}\""),
+        ));
     }
     match bins.numbers() {
         Some(numbers) => layout

@@ -2,7 +2,7 @@
 
 use super::InputError;
 use super::encoding::{foreign_format, other_script, unmarked_utf16, utf8_or_western};
-use super::source::unreadable;
+use super::error::unreadable;
 use crate::terminal::note;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -36,10 +36,8 @@ pub(crate) struct Lines {
 
 #[derive(Clone, Copy)]
 enum Decoding {
-    /// UTF-8, or Windows-1252 for bytes that are not.
-    Guessed {
-        noted: bool,
-    },
+    /// UTF-8, or for lines that are not, the code page that the first of them suggests.
+    Guessed(Option<&'static Encoding>),
     Utf8,
     Transcoded(&'static Encoding),
 }
@@ -74,7 +72,7 @@ impl Lines {
             certain.or_else(|| other_script(&start).filter(|_| !is_live).inspect(announce));
         let bytes = Cursor::new(start).chain(bytes);
         let (bytes, decoding): (Box<dyn Read>, _) = match encoding {
-            None => (Box::new(bytes), Decoding::Guessed { noted: false }),
+            None => (Box::new(bytes), Decoding::Guessed(None)),
             Some(encoding) if encoding == UTF_8 => (Box::new(bytes), Decoding::Utf8),
             Some(encoding) => {
                 let decoder = DecodeReaderBytesBuilder::new()
@@ -201,12 +199,21 @@ impl Lines {
                 encoding
             }
             (Ok(text), _) => return Ok(text),
-            (Err(raw), Decoding::Guessed { noted }) => {
-                if !noted {
-                    note(self.error(self.number, guessed(WINDOWS_1252)));
+            (Err(raw), Decoding::Guessed(earlier)) => {
+                let guess = earlier
+                    .or_else(|| other_script(raw.as_bytes()))
+                    .unwrap_or(WINDOWS_1252);
+                if earlier.is_none() {
+                    note(self.error(self.number, guessed(guess)));
                 }
-                self.decoding = Decoding::Guessed { noted: true };
-                return Ok(utf8_or_western(raw.as_bytes()));
+                self.decoding = Decoding::Guessed(Some(guess));
+                if guess == WINDOWS_1252 {
+                    return Ok(utf8_or_western(raw.as_bytes()));
+                }
+                match guess.decode_without_bom_handling_and_without_replacement(raw.as_bytes()) {
+                    Some(text) => return Ok(text.into_owned()),
+                    None => guess,
+                }
             }
             (Err(_), _) => UTF_8,
         };

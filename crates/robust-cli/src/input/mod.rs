@@ -1,7 +1,9 @@
 //! Reading people's files: bytes to lines, lines to rows, rows to events, items and layouts.
 
+mod aligned;
 pub(crate) mod benchmark;
 mod columns;
+mod dates;
 mod encoding;
 mod error;
 mod header;
@@ -9,8 +11,9 @@ mod intervals;
 pub(crate) mod items;
 pub(crate) mod layout;
 mod lines;
-pub(crate) mod number;
+
 mod rows;
+mod sizes;
 mod sort;
 mod source;
 mod table;
@@ -18,8 +21,9 @@ mod table;
 mod tests;
 mod time;
 pub(crate) mod trace;
+mod unnamed;
 
-pub(crate) use columns::{Kind, Request, is_reserved};
+pub(crate) use columns::{Kind, Request};
 pub(crate) use error::InputError;
 pub(crate) use lines::Lines;
 pub(crate) use source::Input;

@@ -2,6 +2,7 @@
 //!
 //! Quotes are strict. A lenient reader lets one stray quote swallow the rows after it.
 
+use super::aligned::Ruler;
 use super::lines::{Line, MAX_LINE_BYTES};
 use super::{InputError, Lines};
 
@@ -16,6 +17,15 @@ pub(crate) struct Row {
     ends: Vec<usize>,
 }
 
+/// What stands between the cells of a line.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Separator {
+    /// Each line is one cell.
+    None,
+    Char(char),
+    Spaces(Ruler),
+}
+
 /// A misplaced quote, with the index of its cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum BadQuote {
@@ -24,12 +34,22 @@ pub(crate) enum BadQuote {
 }
 
 impl Row {
-    /// Splits `text` on `delimiter`. Without one it is a single cell.
-    pub(crate) fn split(line: u64, text: &str, delimiter: Option<char>) -> Result<Row, BadQuote> {
+    pub(crate) fn split(line: u64, text: &str, separator: &Separator) -> Result<Row, BadQuote> {
         let mut row = Row {
             line,
             text: String::with_capacity(text.len()),
             ends: Vec::with_capacity(8),
+        };
+        let delimiter = match separator {
+            Separator::None => None,
+            Separator::Char(delimiter) => Some(*delimiter),
+            Separator::Spaces(ruler) => {
+                for cell in ruler.cells(text) {
+                    row.text.push_str(cell);
+                    row.ends.push(row.text.len());
+                }
+                return Ok(row);
+            }
         };
         let mut rest = Some(text);
         while let Some(text) = rest {
@@ -90,16 +110,20 @@ impl Row {
         (0..self.len()).map(|index| self.cell(index))
     }
 
-    /// Whether it holds nothing, or only the fence of a code block it was copied from.
+    /// Whether it holds nothing, a ruled line, or the fence of a code block it was copied from.
     pub(crate) fn is_blank(&self) -> bool {
-        self.cells().all(|cell| cell.is_empty() || cell == "```")
+        self.cells().all(|cell| cell.is_empty() || cell == "```") || is_rule(&self.text)
     }
+}
+
+pub(super) fn is_rule(text: &str) -> bool {
+    text.chars().all(|c| "-=+|: \t".contains(c)) && (text.contains("---") || text.contains("==="))
 }
 
 /// The rows below a header, without the blank ones.
 pub(crate) struct Rows {
     pub lines: Lines,
-    pub delimiter: Option<char>,
+    pub separator: Separator,
     /// A quote must close on its own line, so that a bad row cannot hold up those behind it.
     pub single_line: bool,
 }
@@ -118,7 +142,7 @@ impl Rows {
     fn complete(&mut self, mut line: Line) -> Result<Row, InputError> {
         let mut spanned = 1;
         let (column, reason) = loop {
-            match Row::split(line.number, &line.text, self.delimiter) {
+            match Row::split(line.number, &line.text, &self.separator) {
                 Ok(row) => return Ok(row),
                 Err(BadQuote::TextFollows(column)) => {
                     break (

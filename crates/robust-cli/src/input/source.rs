@@ -1,5 +1,6 @@
 //! Files and pipes that can be read from the start more than once.
 
+use super::error::unreadable;
 use super::{InputError, Lines};
 use encoding_rs::Encoding;
 use std::cell::RefCell;
@@ -118,10 +119,6 @@ impl Input {
         };
         Lines::new(&self.name, bytes, self.encoding, self.is_live())
     }
-}
-
-pub(crate) fn unreadable(name: &str, why: &io::Error) -> InputError {
-    InputError::new(name, format!("cannot be read: {why}"))
 }
 
 impl Read for SpoolReader {

@@ -1,13 +1,12 @@
-//! The start and end times of items: numbers, or ISO 8601 dates.
+//! The start and end times of items: numbers or dates.
 
-use super::number::{Notation, NumberError};
-use jiff::Timestamp;
-use jiff::civil::DateTime;
+use super::dates::{self, Date, DateError, Moment};
+use crate::names::is_missing;
+use crate::options::DateOrder;
+use robust_formats::number::{Notation, NumberError};
 
 /// Numeric times are exact to this many decimal places.
 const PLACES: u8 = 18;
-/// How exports spell a time outside the period they cover.
-const UNKNOWN: [&str; 7] = ["", "null", "none", "nan", "nat", "na", "n/a"];
 
 /// Only the order of times matters.
 pub(crate) type Time = i128;
@@ -20,28 +19,60 @@ enum Scale {
 }
 
 /// Reads the times of one file, which must all be on one scale to be comparable.
-#[derive(Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Clock {
     scale: Option<Scale>,
+    chosen: Option<DateOrder>,
+    /// The order of the first date that can be read in only one.
+    proved: Option<DateOrder>,
 }
 
 impl Clock {
+    pub(crate) fn new(chosen: Option<DateOrder>) -> Self {
+        Clock {
+            scale: None,
+            chosen,
+            proved: None,
+        }
+    }
+
+    /// Learns from the spelling of a time, so that those above it can be read too.
+    pub(crate) fn observe(&mut self, text: &str, notation: &mut Notation) {
+        if notation.read(text) == Err(NumberError::NotANumber)
+            && self.proved.is_none()
+            && !dates::starts_with_year(text)
+        {
+            self.proved = Date::parse(text).ok().and_then(|date| date.only_order());
+        }
+    }
+
     /// `None` for a time that the file leaves open.
     pub(crate) fn read(
         &mut self,
         text: &str,
         notation: &mut Notation,
     ) -> Result<Option<Time>, String> {
-        if UNKNOWN.iter().any(|word| text.eq_ignore_ascii_case(word)) {
+        // Go and MySQL write these for a time that was never set.
+        if text.is_empty()
+            || is_missing(text)
+            || text.starts_with("0001-01-01")
+            || text.starts_with("0000-00-00")
+        {
             return Ok(None);
         }
         let (scale, time) = match notation.read(text).and_then(|number| number.signed(PLACES)) {
             Ok(time) => (Scale::Number, time),
             Err(NumberError::NotANumber) => {
-                date(text).ok_or("expected a number, or a date with the year first, such as 2025-01-31 or 2025-01-31T14:30:00Z")?
+                match self.moment(text).map_err(|why| why.to_string())? {
+                    Moment::Local(time) => (Scale::LocalDate, time),
+                    Moment::Zoned(time) => (Scale::ZonedDate, time),
+                    Moment::Last => return Ok(Some(Time::MAX)),
+                }
             }
             Err(NumberError::TooFine(_) | NumberError::TooLarge) => {
-                return Err(format!("expected a time below 10^20, with at most {PLACES} decimal places"));
+                return Err(format!(
+                    "expected a time below 10^20, with at most {PLACES} decimal places"
+                ));
             }
             Err(why) => return Err(why.to_string()),
         };
@@ -49,27 +80,17 @@ impl Clock {
             earlier if earlier == scale => Ok(Some(time)),
             Scale::Number => Err("expected a number, like the times before it".into()),
             Scale::LocalDate => {
-                Err("expected a date without a UTC offset, like the times before it".into())
+                Err("expected a date without a UTC offset or zone, like the times before it".into())
             }
             Scale::ZonedDate => {
-                Err("expected a date with a UTC offset, like the times before it".into())
+                Err("expected a date with a UTC offset or zone, like the times before it".into())
             }
         }
     }
-}
 
-fn date(text: &str) -> Option<(Scale, Time)> {
-    let text = text
-        .replace('/', "-")
-        .replace(" UTC", "Z")
-        .replace(" +", "+")
-        .replace(" -", "-");
-    if let Ok(instant) = text.parse::<Timestamp>() {
-        return Some((Scale::ZonedDate, instant.as_nanosecond()));
+    fn moment(&mut self, text: &str) -> Result<Moment, DateError> {
+        let date = Date::parse(text)?;
+        self.proved = self.proved.or(date.only_order());
+        date.moment(self.chosen, self.proved)
     }
-    let local = text.parse::<DateTime>().ok()?;
-    Some((
-        Scale::LocalDate,
-        local.duration_since(DateTime::ZERO).as_nanos(),
-    ))
 }

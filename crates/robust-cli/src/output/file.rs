@@ -1,9 +1,10 @@
 //! Output files that replace what was there only when the whole run has succeeded.
 
-use crate::opening::one_standard_input;
-use crate::options::StartOptions;
+use super::target::{Target, identity, resolve};
+use crate::options::{StartOptions, one_standard_input};
 use crate::terminal::stdout;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use same_file::Handle;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -14,15 +15,7 @@ const BUFFER_BYTES: usize = 1 << 18;
 /// Where one result goes.
 pub(crate) struct Output {
     path: PathBuf,
-    destination: Destination,
-}
-
-enum Destination {
-    Stdout,
-    /// A pipe or a device, which cannot be replaced.
-    Stream,
-    /// A regular file, present or not, with links resolved.
-    File(PathBuf),
+    target: Target,
 }
 
 /// An [`Output`] that is being written.
@@ -50,8 +43,9 @@ pub(crate) enum Source {
 
 /// The outputs of one run.
 pub(crate) struct Outputs {
-    /// The files that no further output may overwrite.
-    taken: Vec<(PathBuf, Source)>,
+    inputs: Vec<(Handle, Source)>,
+    /// The files that outputs will replace.
+    taken: Vec<PathBuf>,
     uses_stdout: bool,
     finished: Vec<Staged>,
 }
@@ -65,11 +59,12 @@ impl Outputs {
             (start.load.as_deref(), Source::State),
         ];
         one_standard_input(inputs.iter().filter_map(|&(path, _)| path))?;
-        let taken = inputs
+        let files = inputs
             .into_iter()
-            .filter_map(|(path, source)| Some((path?.canonicalize().ok()?, source)));
+            .filter_map(|(path, source)| Some((identity(path?)?, source)));
         Ok(Outputs {
-            taken: taken.collect(),
+            inputs: files.collect(),
+            taken: Vec::new(),
             uses_stdout: false,
             finished: Vec::new(),
         })
@@ -88,62 +83,44 @@ impl Outputs {
         source: Source,
     ) -> Result<Option<Output>> {
         let Some(path) = path else { return Ok(None) };
-        let destination = self
-            .destination(path, source)
+        let target = self
+            .target(path, source)
             .with_context(|| format!("{option} {}", path.display()))?;
         Ok(Some(Output {
             path: path.to_owned(),
-            destination,
+            target,
         }))
     }
 
-    fn destination(&mut self, path: &Path, replaces: Source) -> Result<Destination> {
-        if ["-", "/dev/stdout", "/dev/fd/1"]
+    fn target(&mut self, path: &Path, replaces: Source) -> Result<Target> {
+        let target = resolve(path)?;
+        let file = identity(path).filter(|_| path != Path::new("-"));
+        for (_, source) in self
+            .inputs
             .iter()
-            .any(|name| path == Path::new(name))
+            .filter(|(input, _)| Some(input) == file.as_ref())
         {
             ensure!(
-                !std::mem::replace(&mut self.uses_stdout, true),
-                "another output goes to standard output already"
-            );
-            return Ok(Destination::Stdout);
-        }
-        let target = match fs::metadata(path) {
-            Ok(about) if about.is_dir() => bail!("this is a folder; expected the name of a file"),
-            Ok(about)
-                if !about.is_file()
-                    || path == Path::new("/dev/stderr")
-                    || path.starts_with("/dev/fd") =>
-            {
-                return Ok(Destination::Stream);
-            }
-            Ok(about) if about.permissions().readonly() => bail!("the file is read-only"),
-            Ok(_) => path.canonicalize()?,
-            Err(_) => {
-                let absolute = std::path::absolute(path)?;
-                let (folder, name) = absolute
-                    .parent()
-                    .zip(absolute.file_name())
-                    .context("expected the name of a file")?;
-                folder
-                    .canonicalize()
-                    .context("its folder cannot be found")?
-                    .join(name)
-            }
-        };
-        for &(_, source) in self.taken.iter().filter(|(taken, _)| *taken == target) {
-            ensure!(
-                source != Source::Output,
-                "another output of this run has the same name"
-            );
-            ensure!(
-                source == replaces,
+                *source == replaces && matches!(target, Target::File(_)),
                 "this would overwrite an input of this run"
             );
         }
-        temporary_beside(&target).context("cannot be written")?;
-        self.taken.push((target.clone(), Source::Output));
-        Ok(Destination::File(target))
+        match &target {
+            Target::Stdout => ensure!(
+                !std::mem::replace(&mut self.uses_stdout, true),
+                "another output goes to standard output already"
+            ),
+            Target::File(file) => {
+                ensure!(
+                    !self.taken.contains(file),
+                    "another output of this run has the same name"
+                );
+                temporary_beside(file).context("cannot be written")?;
+                self.taken.push(file.clone());
+            }
+            Target::Stderr | Target::Stream => {}
+        }
+        Ok(target)
     }
 
     pub(crate) fn write(
@@ -172,6 +149,8 @@ impl Outputs {
     /// Puts every file in its place, then shows the summary: on standard output, unless that
     /// carries other results.
     pub(crate) fn commit(self, summary: &str) -> Result<()> {
+        // Some systems cannot replace a file that is open.
+        drop(self.inputs);
         for Staged {
             temporary, target, ..
         } in self.finished
@@ -197,7 +176,7 @@ impl Outputs {
 impl Output {
     /// Whether a reader may be waiting for each line.
     pub(crate) fn is_stream(&self) -> bool {
-        !matches!(self.destination, Destination::File(_))
+        !matches!(self.target, Target::File(_))
     }
 
     pub(crate) fn has_extension(&self, extension: &str) -> bool {
@@ -208,13 +187,14 @@ impl Output {
 
     pub(crate) fn open(self) -> Result<Writer> {
         let opened = || -> io::Result<(Box<dyn Write>, _)> {
-            Ok(match self.destination {
-                Destination::Stdout => (stdout(), None),
-                Destination::Stream => (
+            Ok(match self.target {
+                Target::Stdout => (stdout(), None),
+                Target::Stderr => (Box::new(io::stderr()), None),
+                Target::Stream => (
                     Box::new(File::options().append(true).open(&self.path)?),
                     None,
                 ),
-                Destination::File(target) => {
+                Target::File(target) => {
                     let (file, temporary) = temporary_beside(&target)?.into_parts();
                     (
                         Box::new(file.try_clone()?),

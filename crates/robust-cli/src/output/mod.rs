@@ -2,7 +2,9 @@
 
 mod file;
 pub(crate) mod json;
+pub(crate) mod packed;
 pub(crate) mod summary;
 pub(crate) mod tables;
+mod target;
 
 pub(crate) use file::{Output, Outputs, Source, Writer, print};

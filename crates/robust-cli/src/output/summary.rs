@@ -1,6 +1,7 @@
 //! What a run came to, for a person and for a program.
 
-use crate::session::{Budget, Session};
+use crate::policy::Budget;
+use crate::session::Session;
 use crate::space::{Problem, Space};
 use crate::text::{counted, excerpt, figure, printable};
 use crate::units::Amount;
@@ -69,7 +70,9 @@ pub(crate) fn capacity(space: &Space, size_names: &[String]) -> (&'static str, S
         .capacity_amounts()
         .into_iter()
         .map(|limit| limit.to_string())
-        .chain(["open".to_owned()]);
+        .chain([space
+            .max_height
+            .map_or("open".to_owned(), |height| space.cost(height).to_string())]);
     let listed: Vec<_> = size_names
         .iter()
         .zip(limits)
@@ -89,7 +92,7 @@ pub(crate) fn capacity(space: &Space, size_names: &[String]) -> (&'static str, S
 
 /// A packer's volume, with its unit.
 pub(crate) fn volume(space: &Space, volume: f64) -> String {
-    let amount = figure(volume * space.cost_unit());
+    let amount = space.cost_figure(volume * space.cost_unit());
     match space.problem {
         Problem::Strip => format!("{amount} in height"),
         Problem::Bin | Problem::Vector => counted(amount, "bin"),
@@ -105,9 +108,10 @@ pub(crate) fn rounded_up(bound: f64) -> f64 {
 
 pub(crate) fn spell_bound(space: &Space, bound: Bound) -> String {
     format!(
-        "{} × the optimum + {}",
+        "{} × the optimum + {}{}",
         rounded_up(bound.ratio),
-        rounded_up(bound.additive * space.cost_unit())
+        rounded_up(bound.additive * space.cost_unit()),
+        space.cost(0).scale.symbol()
     )
 }
 
@@ -148,8 +152,8 @@ pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
             "On average",
             format!(
                 "{}; lower bound {}, gap {}",
-                space.spell_cost(figure(mean_cost)),
-                figure(mean_bound),
+                space.spell_cost(space.cost_figure(mean_cost)),
+                space.cost_figure(mean_bound),
                 percent(gap(mean_cost, mean_bound))
             ),
         ),
@@ -160,7 +164,7 @@ pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
         rows.push((
             "On request",
             format!(
-                "drain and compact moved a volume of {}, outside the budget",
+                "drain, compact and resize moved a volume of {}, outside the budget",
                 volume(space, stats.ordered)
             ),
         ));
@@ -241,6 +245,8 @@ pub(crate) struct ReplayFigures<'a> {
     problem: Problem,
     capacity: Vec<Amount>,
     columns: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    units: Vec<Option<&'static str>>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     bin_names: &'a [String],
     #[serde(flatten)]
@@ -287,6 +293,7 @@ impl<'a> ReplayFigures<'a> {
             problem: space.problem,
             capacity: space.capacity_amounts(),
             columns: &session.size_names,
+            units: space.units.symbols(),
             bin_names: session.bin_names.given(),
             budget: session.policy.budget,
             events: figures.events,

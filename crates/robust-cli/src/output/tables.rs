@@ -1,7 +1,8 @@
-//! Layouts and plans as CSV.
+//! Layouts, plans and item lists as CSV.
 
-use crate::input::is_reserved;
-use crate::model::{BinNames, Item, Place};
+use crate::input::items::Entry;
+use crate::model::{BinNames, Item};
+use crate::names::is_reserved;
 use crate::session::{Session, Update};
 use crate::space::{Problem, Space};
 use crate::text::csv_cell;
@@ -25,6 +26,21 @@ impl<'a> PlaceColumns<'a> {
         }
     }
 
+    /// The user's names are kept unless the file could then not be read back.
+    fn readable_size_names(&self) -> Vec<String> {
+        let distinct: BTreeSet<_> = self
+            .size_names
+            .iter()
+            .filter(|name| !is_reserved(name))
+            .collect();
+        if distinct.len() == self.space.dimension() {
+            return self.size_names.to_vec();
+        }
+        (1..=self.space.dimension())
+            .map(|axis| format!("size{axis}"))
+            .collect()
+    }
+
     fn header(&self, prefix: &str, with_sizes: bool) -> Vec<String> {
         let numbered = |stem: &str| {
             (1..=self.space.dimension())
@@ -40,17 +56,7 @@ impl<'a> PlaceColumns<'a> {
                 .collect(),
             _ => numbered("at"),
         };
-        // The user's names are kept unless the file could then not be read back.
-        let distinct: BTreeSet<_> = self
-            .size_names
-            .iter()
-            .filter(|name| !is_reserved(name))
-            .collect();
-        let sizes = if distinct.len() == self.space.dimension() {
-            self.size_names.to_vec()
-        } else {
-            numbered("size")
-        };
+        let sizes = self.readable_size_names();
         let bin = (self.space.problem != Problem::Strip).then(|| "bin".to_owned());
         let names = bin
             .into_iter()
@@ -61,17 +67,53 @@ impl<'a> PlaceColumns<'a> {
             .collect()
     }
 
-    fn write_place(&self, out: &mut dyn Write, place: &Place) -> io::Result<()> {
+    fn write_place(
+        &self,
+        out: &mut dyn Write,
+        (bin, at, size): (u32, &[u64], &[u64]),
+    ) -> io::Result<()> {
         if self.space.problem != Problem::Strip {
-            write!(out, ",{}", csv_cell(&self.bin_names.name(place.bin)))?;
+            write!(out, ",{}", csv_cell(&self.bin_names.name(bin)))?;
         }
-        let mut numbers = place
-            .at
-            .iter()
-            .enumerate()
-            .chain(place.size.iter().enumerate());
+        let mut numbers = at.iter().enumerate().chain(size.iter().enumerate());
         numbers
             .try_for_each(|(axis, &value)| write!(out, ",{}", self.space.units.amount(axis, value)))
+    }
+
+    fn rotation_cell(&self, rotation: Rotation) -> &'static str {
+        match rotation {
+            _ if self.space.problem == Problem::Vector => "",
+            Rotation::Any => ",any",
+            Rotation::Upright => ",upright",
+            _ => ",fixed",
+        }
+    }
+
+    /// A file that `pack` reads, with so many copies of each entry.
+    pub(crate) fn write_list(
+        &self,
+        out: &mut dyn Write,
+        entries: &[(&Entry, u64)],
+    ) -> io::Result<()> {
+        let sizes: Vec<_> = self
+            .readable_size_names()
+            .iter()
+            .map(|name| csv_cell(name))
+            .collect();
+        let rotation = if self.space.problem == Problem::Vector {
+            ""
+        } else {
+            ",rotation"
+        };
+        writeln!(out, "id,{},count{rotation}", sizes.join(","))?;
+        for (entry, count) in entries {
+            out.write_all(csv_cell(&entry.id).as_bytes())?;
+            for (axis, &side) in entry.size.iter().enumerate() {
+                write!(out, ",{}", self.space.units.amount(axis, side))?;
+            }
+            writeln!(out, ",{count}{}", self.rotation_cell(entry.rotation))?;
+        }
+        Ok(())
     }
 
     /// A file that `--layout` and `compact` read.
@@ -89,13 +131,8 @@ impl<'a> PlaceColumns<'a> {
         )?;
         for item in items {
             out.write_all(csv_cell(&item.id).as_bytes())?;
-            self.write_place(out, &item.place)?;
-            let rotation = match item.rotation {
-                _ if !for_boxes => "",
-                Rotation::Any => ",any",
-                Rotation::Upright => ",upright",
-                _ => ",fixed",
-            };
+            self.write_place(out, (item.place.bin, &item.place.at, &item.place.size))?;
+            let rotation = self.rotation_cell(item.rotation);
             writeln!(out, ",{}{rotation}", if item.pinned { "yes" } else { "no" })?;
         }
         Ok(())
@@ -115,10 +152,9 @@ impl<'a> PlaceColumns<'a> {
         writeln!(out, "step,id,{from},{to}")?;
         for (step, number) in update.steps.iter().zip(1u64..) {
             write!(out, "{number},{}", csv_cell(session.id(step.item)))?;
-            step.from
-                .iter()
-                .chain([&step.to])
-                .try_for_each(|place| self.write_place(out, place))?;
+            step.from.iter().chain([&step.to]).try_for_each(|place| {
+                self.write_place(out, (place.bin(), place.at(), place.size()))
+            })?;
             writeln!(out)?;
         }
         Ok(())

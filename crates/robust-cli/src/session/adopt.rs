@@ -1,32 +1,68 @@
 //! Starting a run from a layout.
 
-use super::packer::Packer;
-use super::{Figures, Policy, Record, Session};
+use super::{Figures, Record, Session};
 use crate::input::InputError;
-use crate::model::Layout;
+use crate::model::{BinNames, Item, Layout};
+use crate::options::set;
+use crate::policy::{Budget, Policy};
 use crate::refusal::Refusal;
 use crate::space::Space;
 use crate::text::excerpt;
-use robust_all::{Clash, Error};
+use robust_all::{AnyPacker, AnyPackerBuilder, AnyPlace, Clash, DynamicPacker, Error};
+
+pub(crate) fn empty_packer(space: &Space, policy: &Policy) -> Result<AnyPacker<u64>, Error> {
+    let builder =
+        AnyPacker::builder(space.problem.family(), &space.capacity).deferred(policy.deferred);
+    let builder = builder
+        .rotation(space.rotation)
+        .cubes(space.cubes)
+        .padding(space.padding)
+        .alignment(space.alignment);
+    let builder = set(builder, space.max_bins, AnyPackerBuilder::max_bins);
+    let builder = set(builder, space.max_height, AnyPackerBuilder::max_height);
+    let builder = set(builder, policy.max_moves, AnyPackerBuilder::max_moves);
+    match policy.budget {
+        Budget::Migration(factor) => builder.migration(factor).build(),
+        Budget::Epsilon(epsilon) => builder.epsilon(epsilon).build(),
+    }
+}
 
 impl Session {
+    /// The packer's items have no records yet.
+    pub(crate) fn new(
+        packer: AnyPacker<u64>,
+        space: Space,
+        policy: Policy,
+        size_names: Vec<String>,
+        bin_names: BinNames,
+    ) -> Self {
+        Session {
+            packer,
+            space,
+            policy,
+            size_names,
+            bin_names,
+            figures: Figures::default(),
+            handles: Default::default(),
+            records: Vec::new(),
+        }
+    }
+
     pub(crate) fn start(
         space: &Space,
         policy: Policy,
         size_names: &[String],
         layout: &Layout,
     ) -> anyhow::Result<Self> {
-        let mut session = Session {
-            packer: Packer::new(space, &policy).map_err(|why| Refusal::of_settings(&why, space))?,
-            space: space.clone(),
+        let packer =
+            empty_packer(space, &policy).map_err(|why| Refusal::of_settings(&why, space))?;
+        let mut session = Session::new(
+            packer,
+            space.clone(),
             policy,
-            size_names: size_names.to_vec(),
-            bin_names: layout.bin_names.clone(),
-            drained: Default::default(),
-            figures: Figures::default(),
-            handles: Default::default(),
-            records: Vec::new(),
-        };
+            size_names.to_vec(),
+            layout.bin_names.clone(),
+        );
         if !layout.items.is_empty() {
             session
                 .adopt(layout)
@@ -36,9 +72,13 @@ impl Session {
     }
 
     fn adopt(&mut self, layout: &Layout) -> Result<(), Error> {
+        let entry =
+            |Item {
+                 place, rotation, ..
+             }: &Item| (AnyPlace::new(place.bin, &place.at, &place.size), *rotation);
         for (handle, item) in self
             .packer
-            .adopt(&layout.items)?
+            .adopt(layout.items.iter().map(entry))?
             .into_iter()
             .zip(&layout.items)
         {
@@ -49,7 +89,7 @@ impl Session {
                 moved: 0,
             });
             if item.pinned {
-                self.packer.set_pinned(handle, true)?;
+                self.packer.pin(handle)?;
             }
         }
         self.figures.peak_cost = self.stats().cost;

@@ -1,24 +1,22 @@
 //! A packer together with the user's ids, units and running figures.
 
 mod adopt;
-mod checksum;
-mod packer;
-mod policy;
-pub(crate) mod saved;
+mod update;
 
-pub(crate) use packer::{Update, set};
-pub(crate) use policy::{Budget, Policy};
+pub(crate) use adopt::empty_packer;
+pub(crate) use update::Update;
 
-use crate::input::trace::{Allowance, Arrival, Event, Op};
-use crate::model::{BinNames, Item};
+use crate::model::{Allowance, Arrival, BinNames, Event, Item, Op, Place};
+use crate::options::set;
+use crate::policy::Policy;
 use crate::refusal::Refusal;
 use crate::space::{Problem, Space};
 use crate::text::excerpt;
-use packer::Packer;
-use robust_all::{Error, Guarantee, ItemId, MoveLimit, Rotation, Stats};
+use robust_all::{
+    AnyPacker, BinnedPacker, DynamicPacker, Error, Guarantee, ItemId, MoveLimit, Rotation, Stats,
+    Step,
+};
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
 
 #[derive(Clone)]
 pub(crate) struct Session {
@@ -26,31 +24,31 @@ pub(crate) struct Session {
     pub policy: Policy,
     pub size_names: Vec<String>,
     pub bin_names: BinNames,
-    pub drained: BTreeSet<u32>,
+
     pub figures: Figures,
-    packer: Packer,
+    pub packer: AnyPacker<u64>,
     handles: FxHashMap<String, ItemId>,
     /// Indexed by [`ItemId::index`]. It holds the items of `handles` and no others.
     records: Vec<Option<Record>>,
 }
 
 /// What is known about a live item besides its place.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Record {
     pub id: String,
-    handle: ItemId,
+    pub handle: ItemId,
     /// The event at which it arrived, and the last at which it moved. 0 for none.
     pub arrived: u64,
     pub moved: u64,
 }
 
 /// Totals over all events, those before a resumption included.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Figures {
     pub events: u64,
     pub refused: u64,
-    cost_sum: u128,
-    lower_bound_sum: u128,
+    pub cost_sum: u128,
+    pub lower_bound_sum: u128,
     pub peak_cost: u64,
     pub peak_cost_during_steps: u64,
     pub worst_migration_factor: f64,
@@ -89,16 +87,18 @@ impl Session {
         let update = match &event.op {
             Op::Insert(arrival) => self.insert(&event.id, arrival)?,
             Op::Remove => self.remove(&event.id)?,
+            Op::Resize(size) => self.resize(&event.id, size)?,
             Op::Pin => self.set_pinned(&event.id, true)?,
             Op::Unpin => self.set_pinned(&event.id, false)?,
             Op::Drain => self.drain(&event.id)?,
             Op::Reopen => self.reopen(&event.id)?,
-            Op::Maintain => self.packer.maintain(),
+            Op::Maintain => self.packer.maintain().into(),
             Op::Compact(allowance) => self.compact(*allowance)?,
         };
         let stats = self.stats();
         self.figures.record(&stats, &update);
-        for step in update.steps.iter().filter(|step| step.from.is_some()) {
+        let is_move = |step: &&Step<_>| step.from.as_ref().is_some_and(|from| *from != step.to);
+        for step in update.steps.iter().filter(is_move) {
             if let Some(record) = &mut self.records[step.item.index()] {
                 record.moved = self.figures.clock();
             }
@@ -123,24 +123,31 @@ impl Session {
 
     /// The live items, in an order that depends only on the events so far.
     pub(crate) fn items(&self) -> impl Iterator<Item = (Item, &Record)> {
-        self.records.iter().flatten().filter_map(|record| {
-            let (place, pinned) = (
+        self.records().filter_map(|record| {
+            let (place, size) = (
                 self.packer.get(record.handle)?,
-                self.packer.is_pinned(record.handle),
+                self.packer.size(record.handle)?,
             );
-            Some((
-                Item {
-                    id: record.id.clone(),
-                    place,
-                    rotation: self.packer.rotation(record.handle),
-                    pinned,
-                },
-                record,
-            ))
+            let item = Item {
+                id: record.id.clone(),
+                place: Place::new(place.bin(), place.at(), &size),
+                rotation: self.packer.rotation(record.handle)?,
+                pinned: self.packer.is_pinned(record.handle),
+            };
+            Some((item, record))
         })
     }
 
-    fn enrol(&mut self, record: Record) {
+    pub(crate) fn records(&self) -> impl Iterator<Item = &Record> {
+        self.records.iter().flatten()
+    }
+
+    /// Whether each live item has one record, and each record a name of its own.
+    pub(crate) fn has_records(&self, count: usize) -> bool {
+        [self.handles.len(), self.items().count(), self.packer.len()] == [count; 3]
+    }
+
+    pub(crate) fn enrol(&mut self, record: Record) {
         let index = record.handle.index();
         if self.records.len() <= index {
             self.records.resize(index + 1, None);
@@ -156,7 +163,9 @@ impl Session {
                 "expected an id that is not live; remove the earlier item first",
             ));
         }
-        let inserted = self.packer.insert(&arrival.size, arrival.rotation);
+        let inserted = self
+            .packer
+            .insert_rotatable(&arrival.size, arrival.rotation);
         let (handle, update) =
             inserted.map_err(|why| Refusal::of(&why, &self.space, arrival.rotation))?;
         self.enrol(Record {
@@ -168,7 +177,7 @@ impl Session {
         if arrival.pinned {
             self.set_pinned(id, true)?;
         }
-        Ok(update)
+        Ok(update.into())
     }
 
     fn remove(&mut self, id: &str) -> Result<Update, Refusal> {
@@ -179,27 +188,56 @@ impl Session {
             .map_err(|why| self.refusal(&why))?;
         self.handles.remove(id);
         self.records[handle.index()] = None;
-        Ok(update)
+        Ok(update.into())
+    }
+
+    fn resize(&mut self, id: &str, size: &[u64]) -> Result<Update, Refusal> {
+        let handle = self.handle(id)?;
+        self.packer
+            .resize(handle, size)
+            .map(Update::from)
+            .map_err(|why| match why {
+                Error::Pinned(_) => Refusal::new(
+                    "pinned",
+                    "it is pinned, and has no room to grow where it lies; unpin it first",
+                ),
+                Error::MoveCap(_) => Refusal::new(
+                    "full",
+                    "it has no room to grow where it lies, and --max-moves 0 lets nothing move",
+                ),
+                _ => Refusal::of(
+                    &why,
+                    &self.space,
+                    self.packer.rotation(handle).unwrap_or_default(),
+                ),
+            })
     }
 
     fn set_pinned(&mut self, id: &str, pinned: bool) -> Result<Update, Refusal> {
-        self.packer
-            .set_pinned(self.handle(id)?, pinned)
-            .map_err(|why| self.refusal(&why))?;
+        let (handle, change): (_, fn(&mut _, _) -> _) = (
+            self.handle(id)?,
+            if pinned {
+                AnyPacker::pin
+            } else {
+                AnyPacker::unpin
+            },
+        );
+        change(&mut self.packer, handle).map_err(|why| self.refusal(&why))?;
         Ok(Update::default())
     }
 
     fn drain(&mut self, name: &str) -> Result<Update, Refusal> {
         let bin = self.bin(name)?;
-        let update = self.packer.drain(bin).map_err(|why| self.refusal(&why))?;
-        self.drained.insert(bin);
-        Ok(update)
+        self.packer
+            .drain(bin)
+            .map(Update::from)
+            .map_err(|why| self.refusal(&why))
     }
 
     fn reopen(&mut self, name: &str) -> Result<Update, Refusal> {
         let bin = self.bin(name)?;
         self.packer.reopen(bin);
-        self.drained.remove(&bin);
+
         Ok(Update::default())
     }
 
@@ -212,7 +250,10 @@ impl Session {
             volume,
             MoveLimit::volume,
         );
-        self.packer.compact(limit).map_err(|why| self.refusal(&why))
+        self.packer
+            .compact(limit)
+            .map(Update::from)
+            .map_err(|why| self.refusal(&why))
     }
 
     fn handle(&self, id: &str) -> Result<ItemId, Refusal> {

@@ -100,6 +100,37 @@ impl Desk {
         serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
     }
 
+    /// The standard error of a command that must succeed.
+    #[track_caller]
+    pub(crate) fn notes(&self, arguments: &str) -> String {
+        let outcome = self.pipe(arguments, "");
+        assert_eq!(outcome.status, 0, "{arguments}: {}", outcome.stderr);
+        outcome.stderr
+    }
+
+    /// These fields of what a command prints with `--json`, given `content` as the file `t.csv`.
+    #[track_caller]
+    pub(crate) fn fields(&self, content: &str, arguments: &str, pointers: &[&str]) -> Value {
+        self.write("t.csv", content);
+        let figures = self.json(arguments);
+        pointers
+            .iter()
+            .map(|pointer| {
+                figures
+                    .pointer(&format!("/{pointer}"))
+                    .expect(pointer)
+                    .clone()
+            })
+            .collect()
+    }
+
+    /// Runs a command that must refuse `content` as the file `t.csv`.
+    #[track_caller]
+    pub(crate) fn refuses(&self, content: &str, arguments: &str, message: &str) {
+        self.write("t.csv", content);
+        self.fails(2, arguments, message);
+    }
+
     /// Runs a command that must exit with `status` and say `message`.
     #[track_caller]
     pub(crate) fn fails(&self, status: i32, arguments: &str, message: &str) {
@@ -125,12 +156,18 @@ pub(crate) fn random_trace(seed: u64, events: usize, orders: bool) -> String {
     for event in 0..events {
         let arrivals = if event < events / 2 { 75 } else { 35 };
         text += &match random.u8(..100) {
-            0..8 if orders && !live.is_empty() => match random.u8(..9) {
+            0..8 if orders && !live.is_empty() => match random.u8(..12) {
                 0 => format!("pin,i{}", live[0]),
                 1 | 2 => format!("unpin,i{}", live[0]),
                 3 => format!("drain,{}", random.u8(..3)),
                 4 | 5 => format!("reopen,{}", random.u8(..3)),
                 6 => "compact,moves=6 volume=0.9".to_owned(),
+                7..10 => format!(
+                    "resize,i{},{},{}",
+                    live[random.usize(..live.len())],
+                    random.u8(1..=8),
+                    random.u8(1..=8)
+                ),
                 _ => "maintain".to_owned(),
             },
             roll if roll < arrivals || live.is_empty() => {

@@ -70,6 +70,12 @@ fn benchmark_files_bring_their_capacity() {
             json!(["vector", [100, 10], 4, 2]),
         ),
         (
+            "i.vbp",
+            "2 100\n10 1 1\n4\n4",
+            "",
+            json!(["vector", [100, 10], 4, 2]),
+        ),
+        (
             "i.txt",
             "3\r\n10\r\n6\r\n4\r\n7\r\n",
             "",

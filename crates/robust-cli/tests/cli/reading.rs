@@ -42,6 +42,10 @@ fn a_guessed_code_page_is_announced_and_can_be_named() {
         ("Большая коробка", "windows-1251"),
         ("大きな段ボール箱", "Shift_JIS"),
         ("大号的包装纸箱", "GBK"),
+        ("アイテム", "Shift_JIS"),
+        ("ソ", "Shift_JIS"),
+        ("ｻｰﾊﾞｰ", "Shift_JIS"),
+        ("БОЛЬШАЯ", "windows-1251"),
     ] {
         let encoding = encoding_rs::Encoding::for_label(code_page.as_bytes()).unwrap();
         desk.write(
@@ -58,6 +62,15 @@ fn a_guessed_code_page_is_announced_and_can_be_named() {
             outcome.stderr
         );
     }
+    let late = format!(
+        "op,id,w,h\n{}insert,アイテム,4,2\n",
+        "maintain\n".repeat(30_000)
+    );
+    desk.write("t.csv", encoding_rs::SHIFT_JIS.encode(&late).0);
+    assert!(
+        desk.ok(&format!("replay t.csv {BIN} --layout-out -"))
+            .contains("アイテム")
+    );
     desk.write("t.csv", b"op,id,w,h\ninsert,\xa3\xf3d\x9f,4,2\n");
     assert!(
         desk.ok(&format!(
@@ -171,8 +184,8 @@ fn a_table_of_the_wrong_shape_says_what_was_expected() {
     for (content, message) in [
         ("", "the file is empty"),
         (
-            "insert,a,1,1\n",
-            "line 1, value \"insert,a,1,1\": expected a header",
+            "what,who,a,b\n",
+            "line 1, value \"what,who,a,b\": expected a header",
         ),
         (
             "op,id,a,b,c\ninsert,x,1,2,3\n",
@@ -188,10 +201,7 @@ fn a_table_of_the_wrong_shape_says_what_was_expected() {
             "start,end,a,b\n5,4,1,1\n",
             "column 2 (end), value \"4\": expected an end that is not before the start",
         ),
-        (
-            "start,end,a,b\n01/02/2025,,1,1\n",
-            "a date with the year first",
-        ),
+        ("start,end,a,b\n01/02/2025,,1,1\n", "--date-order"),
         (
             "start,end,a,b\n2025-01-01,7,1,1\n",
             "like the times before it",

@@ -175,8 +175,8 @@ fn bad_usage_names_the_option() {
     for (options, message) in [
         ("--problem bin", "expected --capacity"),
         (
-            "--problem bin --capacity 5x5 --alignment 6",
-            "--alignment leaves no room",
+            "--problem bin --capacity 5x5 --alignment 0",
+            "--alignment: expected a number above 0",
         ),
         ("--capacity 5x5", "expected --problem"),
         (
@@ -248,6 +248,32 @@ fn help_has_examples_and_completions_know_the_options() {
         assert!(
             desk.ok(&format!("completions {shell}"))
                 .contains("keep-going")
+        );
+    }
+}
+
+#[test]
+fn a_resized_item_stays_if_it_can_and_the_checker_follows_it() {
+    let desk = Desk::with(
+        "t.csv",
+        "op,id,w,h\nadd,a,4,4\nresize,a,10,6\nadd,b,5,4\nresize,b,6,6\npin,b\nresize,b,1,1\n",
+    );
+    for problem in [BIN, VECTOR] {
+        desk.ok(&format!(
+            "replay t.csv {problem} --migration 0 --log l.jsonl"
+        ));
+        let log = desk.log("l.jsonl");
+        let bins =
+            |event: usize| ["from", "to"].map(|end| log[event]["steps"][0][end]["bin"].clone());
+        assert_eq!([bins(1), bins(5)], [[0, 0], [1, 1]]);
+        desk.ok(&format!("check t.csv l.jsonl {problem} --migration 0"));
+        let mut lines: Vec<String> = log.iter().map(ToString::to_string).collect();
+        lines[1] = r#"{"op":"resize","id":"a","steps":[],"cost":1,"lower_bound":1}"#.into();
+        desk.write("l.jsonl", lines.join("\n"));
+        desk.fails(
+            1,
+            &format!("check t.csv l.jsonl {problem}"),
+            "no step gives \"a\" its new size",
         );
     }
 }

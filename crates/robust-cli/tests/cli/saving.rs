@@ -1,6 +1,7 @@
 //! `--save` and `--load`.
 
 use crate::desk::{BIN, Desk, STRIP, VECTOR, random_trace};
+use serde_json::{Value, json};
 use std::path::Path;
 
 #[test]
@@ -58,8 +59,9 @@ fn a_resumed_run_takes_the_steps_of_an_uninterrupted_one() {
     }
 }
 
-/// The name of each file in `tests/saved`, and the run that it holds.
-const SAVED: [(&str, &str); 5] = [
+/// The name of each file in `tests/saved`, and the run that it holds. Those without a version
+/// in their names are of the first.
+const SAVED: [(&str, &str); 8] = [
     (
         "bin",
         "--problem bin --capacity 10x10 --columns w,h --rotate --padding 0.5",
@@ -79,6 +81,18 @@ const SAVED: [(&str, &str); 5] = [
     (
         "cube-strip",
         "--problem strip --capacity 10x10 --columns w,a,b --cubes --deferred",
+    ),
+    (
+        "v2-bin",
+        "--problem bin --capacity w=10cm,h=100mm --units cm --rotate --padding 5mm --alignment 3mm",
+    ),
+    (
+        "v2-strip",
+        "--problem strip --capacity 10 --columns w,h --epsilon 0.25 --max-height 18446744073709551615",
+    ),
+    (
+        "v2-vector",
+        "--problem vector --capacity cpu=10,memory=10Ei --columns w,h --units h=Ei --max-moves 2",
     ),
 ];
 
@@ -109,7 +123,7 @@ fn write_missing_saved_files() {
 }
 
 #[test]
-fn the_first_saved_files_still_load() {
+fn the_saved_files_of_every_version_load() {
     let desk = Desk::with("nothing.csv", "op,id\n");
     desk.write(
         "more.csv",
@@ -128,6 +142,54 @@ fn the_first_saved_files_still_load() {
     }
 }
 
+/// Every number becomes a double, which `spell` writes.
+fn through_doubles(value: &Value, spell: fn(f64) -> String) -> String {
+    let joined = |parts: Vec<String>| parts.join(",\n ");
+    match value {
+        Value::Number(number) => spell(number.as_f64().unwrap()),
+        Value::Array(list) => format!(
+            "[{}]",
+            joined(
+                list.iter()
+                    .map(|value| through_doubles(value, spell))
+                    .collect()
+            )
+        ),
+        Value::Object(fields) => format!(
+            "{{{}}}",
+            joined(
+                fields
+                    .iter()
+                    .map(|(name, value)| format!(
+                        "{}: {}",
+                        json!(name),
+                        through_doubles(value, spell)
+                    ))
+                    .collect()
+            )
+        ),
+        other => other.to_string(),
+    }
+}
+
+#[test]
+fn saved_runs_survive_tools_that_read_doubles() {
+    let desk = Desk::with("nothing.csv", "op,id\n");
+    for (name, _) in SAVED {
+        let resave = |file: &str| desk.ok(&format!("replay nothing.csv --load {file} --save -"));
+        let state: Value = serde_json::from_str(&desk.read(&format!("{name}.json"))).unwrap();
+        // As jq and JavaScript write them, and as a tool that keeps the point does.
+        for spell in [|double| format!("{double}"), |double| format!("{double:?}")] {
+            desk.write("again.json", through_doubles(&state, spell));
+            assert_eq!(
+                resave("again.json"),
+                resave(&format!("{name}.json")),
+                "{name}"
+            );
+        }
+    }
+}
+
 #[test]
 fn a_bad_state_is_refused_with_the_reason() {
     let desk = Desk::with("t.csv", "op,id,w,h\ninsert,a,4,2\n");
@@ -136,7 +198,7 @@ fn a_bad_state_is_refused_with_the_reason() {
     for (content, message) in [
         (state[..state.len() / 2].to_owned(), "truncated"),
         (
-            state.replacen("\"version\":1", "\"version\":2", 1),
+            state.replacen("\"version\":2", "\"version\":3", 1),
             "by a newer robust-pack",
         ),
         (

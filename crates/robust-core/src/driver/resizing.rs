@@ -8,7 +8,7 @@ use crate::{Error, FlexibleOnline, ItemId, Offline, Problem, Slot, Update};
 
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Gives a live item another size. It keeps its id, and stays where it is if the problem can tell
-    /// that there is room. Otherwise it takes one step, which uses no credit.
+    /// that there is room. Its first step in the update gives it the new size, and uses no credit.
     pub fn resize(&mut self, id: ItemId, size: P::Size) -> Result<Update<P::Place>, Error>
     where
         P::Size: Clone,
@@ -38,9 +38,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         if self.problem.cost() > cost_before && !self.epoch.online && self.exceeds_envelope(0) {
             self.lapse();
         }
-        if from.as_ref() != Some(&to) {
-            self.record_resizing(slot, from, to, moves);
-        }
+        let moves = moves && from.as_ref() != Some(&to);
+        self.record_resizing(slot, from, to, moves);
         self.react();
         Ok(self.finish(cost_before))
     }

@@ -127,6 +127,10 @@ impl<P: Persistent, Off: Offline<P> + Default> Packer<P, P::Online, Off> {
                         .all(|slot| can_move(slot) && seen.insert(slot)),
                 "an unfinished repair names an item that cannot move",
             )?;
+            require(
+                P::RESERVES_NEW_PLACES || evacuation.new_places == 0,
+                "an unfinished repair raises the cost",
+            )?;
             self.evacuation = Some(evacuation);
         }
         let none = Plan::new();

@@ -28,6 +28,9 @@ pub trait Persistent: Inspect<Place: Cached> {
     /// The family's parts of version 1.
     type V1: v1::Family<Facts = Self::Facts>;
 
+    /// Whether several places that raise the cost can be reserved at a time.
+    const RESERVES_NEW_PLACES: bool = true;
+
     /// The facts, with the items of these slots in order.
     fn facts(&self, online: &Self::Online, slots: &[Slot]) -> Self::Facts;
 

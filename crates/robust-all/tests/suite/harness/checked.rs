@@ -3,7 +3,7 @@
 use super::account::{Account, assert_close};
 use super::model::Model;
 use super::subject::{Answer, Report, Subject};
-use super::{Call, Family, Policy, Setup};
+use super::{Call, Family, Item, Policy, Setup};
 use robust_all::{Error, ItemId, Stats, Suspended};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,6 +20,8 @@ pub(crate) enum Reached {
     SpreadDrain,
     SavedMidEvacuation,
     SavedMidPhase,
+    ResizedInPlace,
+    ResizedByMoving,
 }
 
 pub(crate) struct Checked {
@@ -71,7 +73,18 @@ impl Checked {
             _ => None,
         };
         let preview = preview.map(|preview| self.packer.call(&preview, &self.model.setup));
+        let fits =
+            matches!(call, Call::Insert(Item { size, rotation: None }) if self.packer.fits(size));
         let result = self.packer.call(call, &self.model.setup);
+        if fits
+            && matches!(self.setup().policy, Policy::Budget(_))
+            && self.setup().family != Family::Vector
+        {
+            assert!(
+                result.is_ok() && self.packer.stats().cost <= before.cost,
+                "a box that fits raises the cost"
+            );
+        }
         assert!(
             preview.is_none_or(|preview| is_same(&preview, &result)),
             "the preview differs"
@@ -111,9 +124,13 @@ impl Checked {
             "loading changed the items"
         );
         assert!(self.twin.save() == saved, "loading changed the state");
+        assert!(
+            self.packer.through_bytes().save() == saved,
+            "a binary format changed the state"
+        );
         self.note(
             Reached::SavedMidEvacuation,
-            saved.contains(r#""evacuation":{"#),
+            saved.contains(r#""evacuation":["#),
         );
         self.note(Reached::SavedMidPhase, saved.contains(r#""online":true"#));
         self.check_figures();
@@ -131,13 +148,26 @@ impl Checked {
         match call {
             Call::Insert(item) => self.account.arrived += self.setup().volume(&item.size),
             Call::Remove(id) => self.account.departed += self.model.volume(*id),
+            Call::Resize(id, size) => {
+                self.account.departed += self.model.volume(*id);
+                self.account.arrived += self.setup().volume(size);
+                self.check_stays_if_it_can(*id, size, answer);
+            }
+            Call::Clear => {
+                self.account.departed += self
+                    .model
+                    .items
+                    .keys()
+                    .map(|&id| self.model.volume(id))
+                    .sum::<f64>()
+            }
             _ => {}
         }
         self.model.begin(call, answer);
         if let Some(update) = &answer.update {
             assert_eq!(update.cost_before, before.cost);
             let is_ordered = self.is_ordered(call, update, before);
-            if !is_ordered && update.moves > 0 {
+            if !is_ordered && update.moves > 0 && !matches!(call, Call::Resize(..)) {
                 self.check_policy_may_move(call, update);
             }
             self.replay(call, answer, update, is_ordered);
@@ -167,11 +197,40 @@ impl Checked {
         if matches!(call, Call::Drain(_) | Call::Compact(..)) {
             return true;
         }
-        let mut origins = update.steps.iter().filter_map(|step| step.from.as_ref());
+        let is_resized = |id| matches!(*call, Call::Resize(resized, _) if resized == id);
+        let own = update.steps.iter().position(|step| is_resized(step.item));
+        let others = update
+            .steps
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| Some(index) != own);
+        let mut origins = others.filter_map(|(_, step)| step.from.as_ref());
         let continues_drain = origins.any(|from| self.model.drained.contains(&from.bin))
             && self.packer.stats().stepped == before.stepped;
         self.note(Reached::SpreadDrain, continues_drain);
         continues_drain
+    }
+
+    /// Room that is set aside, for a phase or a spread repair, or that lies in a drained bin, is not free.
+    fn check_stays_if_it_can(&mut self, id: ItemId, size: &[u64], answer: &Answer) {
+        let (model, setup) = (&self.model, self.setup());
+        let mut steps = answer.update.iter().flat_map(|update| &update.steps);
+        let stays = steps
+            .find(|step| step.item == id)
+            .expect("no step gives the new size")
+            .keeps_offsets();
+        let is_all_free = matches!(setup.policy, Policy::Budget(_))
+            && setup.max_moves.is_none()
+            && model.drained.is_empty();
+        assert!(
+            stays || !is_all_free || !model.has_room_to_resize(id, size),
+            "a resized item moves without need"
+        );
+        self.reached.insert(if stays {
+            Reached::ResizedInPlace
+        } else {
+            Reached::ResizedByMoving
+        });
     }
 
     /// The policy wants to move items of the model as it stands.
@@ -180,14 +239,18 @@ impl Checked {
             return;
         };
         assert!(factor > 0.0, "an item moves at a migration factor of 0");
-        // Where an arrival went before the moves cannot be told from its one step.
+        // A repair that the cap has cut short gains later.
+        let is_spread = self
+            .setup()
+            .max_moves
+            .is_some_and(|cap| update.moves == cap);
         if let Call::Insert(item) = call {
-            let gains = update.cost <= update.cost_before || update.cost < update.peak_cost;
+            // Where an arrival went before the moves cannot be told from its one step. At worst it
+            // had a bin of its own, or stood on top of the strip.
+            let gains = update.cost < update.peak_cost
+                || u128::from(update.cost) < self.model.cost_of_plain_room(item);
             assert!(
-                gains
-                    || self.setup().max_moves.is_some()
-                    || !self.model.has_plain_room(item)
-                    || self.setup().family == Family::Strip,
+                gains || is_spread || !self.model.has_plain_room(item),
                 "the moves gain nothing"
             );
             return self.note(
@@ -200,7 +263,6 @@ impl Checked {
             cost > self.packer.stats().lower_bound,
             "a packing at its lower bound moves"
         );
-        let is_spread = self.setup().max_moves.is_some();
         assert!(update.cost < cost || is_spread, "the moves gain nothing");
     }
 
@@ -208,11 +270,17 @@ impl Checked {
     fn replay(&mut self, call: &Call, answer: &Answer, update: &Report, is_ordered: bool) {
         let model = &mut self.model;
         let (mut peak, mut stepped, mut moves) = (model.cost(), 0.0, 0);
-        let mut origins = BTreeMap::new();
+        let (mut origins, mut resized) = (BTreeMap::new(), None);
         for step in &update.steps {
             peak = peak.max(model.cost_with(Some(&step.to)));
+            let is_resizing = model
+                .resizing
+                .as_ref()
+                .is_some_and(|(id, _)| *id == step.item);
             model.take(step, call, answer);
-            if let Some(from) = &step.from {
+            if is_resizing {
+                resized = (!step.keeps_offsets()).then(|| model.volume(step.item));
+            } else if let Some(from) = &step.from {
                 origins.entry(step.item).or_insert(from);
                 (stepped, moves) = (stepped + model.volume(step.item), moves + 1);
             }
@@ -221,14 +289,24 @@ impl Checked {
             answer.ids.iter().all(|id| model.items.contains_key(id)),
             "the arrival gets no place"
         );
+        let (all_moves, resized) = (
+            moves + usize::from(resized.is_some()),
+            resized.unwrap_or(0.0),
+        );
         assert_eq!(
             (update.cost, update.peak_cost, update.moves),
-            (model.cost(), peak, moves),
+            (model.cost(), peak, all_moves),
             "cost, peak and moves"
         );
-        assert_close(&model.setup, "moved_volume", update.moved_volume, stepped);
+        assert_close(
+            &model.setup,
+            "moved_volume",
+            update.moved_volume,
+            stepped + resized,
+        );
 
-        self.account.moves += moves as u64;
+        self.account.moves += all_moves as u64;
+        self.account.ordered += resized;
         if is_ordered {
             self.account.ordered += stepped;
         } else {
@@ -296,8 +374,18 @@ impl Checked {
                 *error == no_room && !model.has_plain_room(item)
             }
             (Call::Insert(_), _) => !matches!(error, Error::Full { .. }),
-            (Call::Remove(id) | Call::Pin(id) | Call::Unpin(id), Error::StaleId(named)) => {
-                id == named && !model.items.contains_key(id)
+            (
+                Call::Remove(id) | Call::Pin(id) | Call::Unpin(id) | Call::Resize(id, _),
+                Error::StaleId(named),
+            ) => id == named && !model.items.contains_key(id),
+            (Call::Resize(id, _), Error::Pinned(named)) => id == named && model.pinned.contains(id),
+            (Call::Resize(id, _), Error::MoveCap(named)) => {
+                id == named && setup.max_moves == Some(0)
+            }
+            (Call::Resize(id, size), _) => {
+                let item = model.resized(*id, size);
+                (*error == no_room && !model.has_plain_room(&item))
+                    || (!model.admits(&item) && !matches!(error, Error::Full { .. }))
             }
             (&Call::Drain(bin), Error::Pinned(id)) => {
                 model.pinned.contains(id) && model.items[id].1.bin == bin
@@ -369,6 +457,7 @@ impl Checked {
                 _ => assert_eq!(known.rotation, given.rotation.or(Some(setup.rotation))),
             }
         }
+        self.check_bins();
         let live = model.items.keys().map(|&id| model.volume(id)).sum();
         assert_close(setup, "live_volume", stats.live_volume, live);
         // With padding or alignment, the packer counts whole cells instead.
@@ -376,6 +465,33 @@ impl Checked {
         assert!(
             stats.lower_bound as f64 >= simple || (setup.padding, setup.alignment) != (0, 1),
             "the lower bound is below the volume"
+        );
+    }
+
+    fn check_bins(&self) {
+        let (model, mut bins) = (&self.model, BTreeMap::<u32, Vec<ItemId>>::new());
+        if model.setup.family != Family::Strip {
+            model
+                .items
+                .iter()
+                .for_each(|(&id, (_, spot))| bins.entry(spot.bin).or_default().push(id));
+        }
+        let listed = self.packer.bins();
+        assert!(
+            listed.iter().map(|(bin, ids, _)| (bin, ids)).eq(&bins),
+            "the bins differ"
+        );
+        for (_, ids, load) in listed {
+            assert_close(
+                &model.setup,
+                "a load",
+                load,
+                ids.iter().map(|&id| model.volume(id)).sum(),
+            );
+        }
+        assert!(
+            self.packer.drained().iter().eq(&model.drained),
+            "the drained bins differ"
         );
     }
 }

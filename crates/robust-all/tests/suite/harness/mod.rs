@@ -10,5 +10,6 @@ mod subject;
 
 pub(crate) use checked::{Checked, Reached};
 pub(crate) use model::Model;
-pub(crate) use setup::{Family, Integer, Policy, Setup};
+pub(crate) use robust_all::Family;
+pub(crate) use setup::{Integer, Policy, Setup};
 pub(crate) use subject::{Call, Item, Spot, Subject};

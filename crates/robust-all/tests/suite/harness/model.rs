@@ -12,6 +12,8 @@ pub(crate) struct Model {
     pub(crate) pinned: BTreeSet<ItemId>,
     pub(crate) drained: BTreeSet<u32>,
     pub(crate) removed: Vec<ItemId>,
+    /// The item that is yet to get its new size, in the call being followed.
+    pub(super) resizing: Option<(ItemId, Item)>,
 }
 
 impl Model {
@@ -22,6 +24,7 @@ impl Model {
             pinned: BTreeSet::new(),
             drained: BTreeSet::new(),
             removed: Vec::new(),
+            resizing: None,
         }
     }
 
@@ -92,6 +95,16 @@ impl Model {
                 self.pinned.remove(&id);
                 self.removed.push(id);
             }
+            Call::Resize(id, ref size) => {
+                let item = self.resized(id, size);
+                assert!(self.admits(&item), "a bad size is admitted");
+                self.resizing = Some((id, item));
+            }
+            Call::Clear => {
+                self.removed
+                    .extend(std::mem::take(&mut self.items).into_keys());
+                self.pinned.clear();
+            }
             Call::Pin(id) | Call::Unpin(id) => {
                 assert!(self.items.contains_key(&id), "a stale id is accepted");
                 self.pinned.remove(&id);
@@ -110,6 +123,34 @@ impl Model {
         }
     }
 
+    pub(crate) fn resized(&self, id: ItemId, size: &[u64]) -> Item {
+        Item {
+            size: size.to_vec(),
+            ..self.items[&id].0.clone()
+        }
+    }
+
+    /// Whether the item could have this size at its present offsets, and unturned.
+    pub(super) fn has_room_to_resize(&self, id: ItemId, size: &[u64]) -> bool {
+        let own = &self.items[&id].1;
+        let mut others = self
+            .items
+            .iter()
+            .filter(|&(&other, (_, spot))| other != id && spot.bin == own.bin);
+        if self.setup.family == Family::Vector {
+            let taken = |axis: usize| {
+                others
+                    .clone()
+                    .map(|(_, (item, _))| item.size[axis])
+                    .sum::<u64>()
+            };
+            return (0..size.len())
+                .all(|axis| size[axis] <= self.setup.capacity[axis] - taken(axis));
+        }
+        let spot = Spot::new(own.bin, &own.at, size);
+        self.is_inside(&spot) && others.all(|(_, (_, other))| self.are_apart(&spot, other))
+    }
+
     pub(super) fn take(&mut self, step: &Move, call: &Call, answer: &Answer) {
         let is_arrival = answer.ids == [step.item];
         assert_eq!(
@@ -122,12 +163,22 @@ impl Model {
         }
         let (item, spot) = self.items.remove(&step.item).expect("only live items move");
         assert_eq!(step.from.as_ref(), Some(&spot), "wrong origin: {step:?}");
+        let resized = self
+            .resizing
+            .take_if(|(id, _)| *id == step.item)
+            .map(|(_, item)| item);
+        if let Some(item) = resized.clone().filter(|_| step.keeps_offsets()) {
+            // It may shrink even in a drained bin.
+            let drained = std::mem::take(&mut self.drained);
+            self.put(step.item, item, step.to.clone());
+            return self.drained = drained;
+        }
         assert_ne!(step.to, spot, "a step leaves its item where it was");
         assert!(
             !self.pinned.contains(&step.item),
             "a pinned item moves: {step:?}"
         );
-        self.put(step.item, item, step.to.clone());
+        self.put(step.item, resized.unwrap_or(item), step.to.clone());
     }
 
     pub(crate) fn put(&mut self, id: ItemId, item: Item, spot: Spot) {
@@ -145,7 +196,7 @@ impl Model {
         }
         match self.setup.family {
             Family::Vector => self.check_load(&item, spot.bin),
-            Family::Bin | Family::Strip => self.check_box(&item, &spot),
+            _ => self.check_box(&item, &spot),
         }
         assert!(
             self.items.insert(id, (item, spot)).is_none(),
@@ -173,25 +224,31 @@ impl Model {
             "a forbidden rotation"
         );
         assert_eq!(spot.at.len(), setup.dimension());
-        let end =
-            |spot: &Spot, axis: usize| u128::from(spot.at[axis]) + u128::from(spot.size[axis]);
-        for (axis, wall) in setup.walls().into_iter().enumerate() {
-            assert!(end(spot, axis) <= wall.into(), "{spot:?} sticks out");
-            assert!(
-                spot.at[axis].is_multiple_of(setup.alignment),
-                "{spot:?} is not aligned"
-            );
-        }
-        let precedes = |a: &Spot, b: &Spot, axis: usize| {
-            end(a, axis) + u128::from(setup.padding) <= b.at[axis].into()
-        };
+        assert!(self.is_inside(spot), "{spot:?} sticks out");
+        assert!(
+            spot.at
+                .iter()
+                .all(|offset| offset.is_multiple_of(setup.alignment)),
+            "{spot:?} is not aligned"
+        );
         for other in self.spots().filter(|other| other.bin == spot.bin) {
-            let is_apart = |axis| precedes(spot, other, axis) || precedes(other, spot, axis);
-            assert!(
-                (0..spot.at.len()).any(is_apart),
-                "{spot:?} overlaps {other:?}"
-            );
+            assert!(self.are_apart(spot, other), "{spot:?} overlaps {other:?}");
         }
+    }
+
+    fn is_inside(&self, spot: &Spot) -> bool {
+        self.setup
+            .walls()
+            .into_iter()
+            .enumerate()
+            .all(|(axis, wall)| spot.end(axis) <= wall.into())
+    }
+
+    fn are_apart(&self, a: &Spot, b: &Spot) -> bool {
+        let precedes = |a: &Spot, b: &Spot, axis: usize| {
+            a.end(axis) + u128::from(self.setup.padding) <= b.at[axis].into()
+        };
+        (0..a.at.len()).any(|axis| precedes(a, b, axis) || precedes(b, a, axis))
     }
 
     /// `sides`, sorted on the axes that the item may exchange.
@@ -231,9 +288,16 @@ impl Model {
         if self.setup.family != Family::Strip {
             return self.spare_bins() > 0;
         }
-        let tallest = item.size.iter().copied().max().unwrap_or(0);
-        let roof = self.setup.walls()[self.setup.capacity.len()];
-        self.setup.stride(self.cost()) + u128::from(tallest) <= roof.into()
+        self.cost_of_plain_room(item) <= self.setup.walls()[self.setup.capacity.len()].into()
+    }
+
+    /// The cost with the item in a bin of its own, or as tall as it can stand on top of the strip.
+    pub(crate) fn cost_of_plain_room(&self, item: &Item) -> u128 {
+        if self.setup.family != Family::Strip {
+            return u128::from(self.cost()) + 1;
+        }
+        let tallest = self.sorted_where_free(item, &item.size).pop().unwrap_or(0);
+        self.setup.stride(self.cost()) + u128::from(tallest)
     }
 
     /// The volume of the items, or for vectors their largest total share of one resource.

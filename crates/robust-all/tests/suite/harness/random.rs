@@ -342,6 +342,9 @@ impl Scenario {
             (24..29, _) if self.drains => {
                 Call::Reopen(rng.choice(&model.drained).copied().unwrap_or(bin))
             }
+            (29..35, Some(id)) => Call::Resize(id, self.item(self.sizes, rng).size),
+            (35, Some(id)) => Call::Resize(pick(rng, &[id, id, stale]), self.odd_item(rng).size),
+            (36, _) if one_in(rng, 8) => Call::Clear,
             (_, Some(id)) if rng.u32(..100) >= arrivals => Call::Remove(id),
             _ => Call::Insert(self.item(self.sizes, rng)),
         }

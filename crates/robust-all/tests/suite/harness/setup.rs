@@ -1,13 +1,6 @@
 //! Every option of every builder, as plain data.
 
-use robust_all::Rotation;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Family {
-    Bin,
-    Strip,
-    Vector,
-}
+use robust_all::{Family, Rotation};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Policy {
@@ -100,7 +93,7 @@ impl Setup {
         let shares = (0..size.len()).map(share);
         match self.family {
             Family::Vector => shares.sum::<f64>() / size.len() as f64,
-            Family::Bin | Family::Strip => shares.product(),
+            _ => shares.product(),
         }
     }
 

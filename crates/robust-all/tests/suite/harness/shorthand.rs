@@ -77,7 +77,7 @@ impl Checked {
     ) -> Result<Vec<ItemId>, Error> {
         let entry = |spot: Spot| match self.setup().family {
             Family::Vector => (Item::new(&spot.size), Spot::new(spot.bin, &[], &[])),
-            Family::Bin | Family::Strip => (Item::new(&spot.size), spot),
+            _ => (Item::new(&spot.size), spot),
         };
         let layout = spots.into_iter().map(entry).collect();
         Ok(self.call(&Call::Adopt(layout))?.ids)

@@ -1,9 +1,9 @@
-//! The three packers and four integer types behind one interface, in `u64`.
+//! The four integer types behind one interface, in `u64`.
 
 use super::{Family, Integer, Policy, Setup};
 use robust_all::{
-    BinPacker, BinPlace, Error, Guarantee, ItemId, MoveLimit, Rotation, Scalar, Stats, StripPacker,
-    StripPlace, Update, VectorPacker, VectorPlace,
+    AnyPacker, AnyPlace, BinnedPacker, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
+    Rotation, Scalar, Stats, Update,
 };
 
 /// A place of any family. A strip's bin is 0, and a vector has no offsets or sides.
@@ -25,6 +25,8 @@ pub(crate) struct Item {
 pub(crate) enum Call {
     Insert(Item),
     Remove(ItemId),
+    Resize(ItemId, Vec<u64>),
+    Clear,
     Pin(ItemId),
     Unpin(ItemId),
     Drain(u32),
@@ -40,6 +42,20 @@ pub(crate) struct Move {
     pub(crate) item: ItemId,
     pub(crate) from: Option<Spot>,
     pub(crate) to: Spot,
+}
+
+impl Spot {
+    pub(super) fn end(&self, axis: usize) -> u128 {
+        u128::from(self.at[axis]) + u128::from(self.size[axis])
+    }
+}
+
+impl Move {
+    pub(super) fn keeps_offsets(&self) -> bool {
+        self.from
+            .as_ref()
+            .is_some_and(|from| (from.bin, &from.at) == (self.to.bin, &self.to.at))
+    }
 }
 
 /// A copy of an [`Update`].
@@ -67,10 +83,16 @@ pub(crate) trait Subject {
     fn items(&self) -> Vec<(ItemId, Spot)>;
     fn picture(&self) -> String;
     fn is_pinned(&self, id: ItemId) -> bool;
+    fn fits(&self, size: &[u64]) -> bool;
+    /// The bins in use, each with its items and its load.
+    fn bins(&self) -> Vec<(u32, Vec<ItemId>, f64)>;
+    fn drained(&self) -> Vec<u32>;
     fn stats(&self) -> Stats;
     fn guarantee(&self) -> Guarantee;
     fn validate(&self) -> Result<(), Error>;
     fn save(&self) -> String;
+    /// A copy that has been through a binary format, which does not describe itself.
+    fn through_bytes(&self) -> Box<dyn Subject>;
     fn copy(&self) -> Box<dyn Subject>;
 }
 
@@ -86,12 +108,8 @@ fn widened<T: Scalar>(values: &[T]) -> Vec<u64> {
     values.iter().map(|value| value.as_()).collect()
 }
 
-fn spot<T: Scalar>(bin: u32, at: &[T], size: &[T]) -> Spot {
-    Spot {
-        bin,
-        at: widened(at),
-        size: widened(size),
-    }
+fn spot<T: Scalar>(place: &AnyPlace<T>) -> Spot {
+    Spot::new(place.bin(), &widened(place.at()), &widened(place.size()))
 }
 
 fn move_limit(volume: Option<f64>, moves: Option<usize>) -> MoveLimit {
@@ -99,8 +117,8 @@ fn move_limit(volume: Option<f64>, moves: Option<usize>) -> MoveLimit {
     moves.map_or(limit, |moves| limit.moves(moves))
 }
 
-fn answer<P>(id: Option<ItemId>, update: &Update<P>, spot: fn(&P) -> Spot) -> Answer {
-    let steps = update.steps().iter().map(|step| Move {
+fn answer<T: Scalar>(id: Option<ItemId>, update: &Update<AnyPlace<T>>) -> Answer {
+    let steps = update.iter().map(|step| Move {
         item: step.item,
         from: step.from.as_ref().map(spot),
         to: spot(&step.to),
@@ -118,201 +136,123 @@ fn answer<P>(id: Option<ItemId>, update: &Update<P>, spot: fn(&P) -> Spot) -> An
     }
 }
 
-/// What differs between the families.
-trait Adapter {
-    type Place;
-    fn spot(place: &Self::Place) -> Spot;
-    fn describe(&self, id: ItemId) -> Option<Item>;
-    fn add(&mut self, item: &Item) -> Result<(ItemId, Update<Self::Place>), Error>;
-    fn take_over(&mut self, layout: &[(Item, Spot)], setup: &Setup) -> Result<Vec<ItemId>, Error>;
-    fn set_drained(&mut self, _bin: u32, _drained: bool) -> Result<Answer, Error> {
-        panic!("this family has no bins")
-    }
-}
-
-macro_rules! box_adapter {
-    ($place:expr) => {
-        fn describe(&self, id: ItemId) -> Option<Item> {
-            Some(Item {
-                size: widened(self.get(id)?.size()),
-                rotation: self.rotation(id),
-            })
-        }
-
-        fn add(&mut self, item: &Item) -> Result<(ItemId, Update<Self::Place>), Error> {
-            match item.rotation {
-                Some(rotation) => self.insert_rotatable(narrowed(&item.size), rotation),
-                None => self.insert(narrowed(&item.size)),
-            }
-        }
-
-        fn take_over(
-            &mut self,
-            layout: &[(Item, Spot)],
-            setup: &Setup,
-        ) -> Result<Vec<ItemId>, Error> {
-            let places = layout
-                .iter()
-                .map(|(_, spot)| $place(spot.bin, narrowed(&spot.at), narrowed(&spot.size)));
-            if layout.iter().all(|(item, _)| item.rotation.is_none()) {
-                return self.adopt(places);
-            }
-            let rotations = layout
-                .iter()
-                .map(|(item, _)| item.rotation.unwrap_or(setup.rotation));
-            self.adopt_rotatable(places.zip(rotations))
-        }
-    };
-}
-
-macro_rules! drain_adapter {
-    () => {
-        fn set_drained(&mut self, bin: u32, drained: bool) -> Result<Answer, Error> {
-            if drained {
-                return Ok(answer(None, &self.drain(bin)?, Self::spot));
-            }
-            self.reopen(bin);
-            Ok(Answer::default())
-        }
-    };
-}
-
-impl<T: Scalar> Adapter for BinPacker<T> {
-    type Place = BinPlace<T>;
-    box_adapter!(BinPlace::new);
-    drain_adapter!();
-
-    fn spot(place: &BinPlace<T>) -> Spot {
-        spot(place.bin(), place.at(), place.size())
-    }
-}
-
-impl<T: Scalar> Adapter for StripPacker<T> {
-    type Place = StripPlace<T>;
-    box_adapter!(|_, at, size| StripPlace::new(at, size));
-
-    fn spot(place: &StripPlace<T>) -> Spot {
-        spot(0, place.at(), place.size())
-    }
-}
-
-impl<T: Scalar> Adapter for VectorPacker<T> {
-    type Place = VectorPlace;
-    drain_adapter!();
-
-    fn describe(&self, id: ItemId) -> Option<Item> {
-        Some(Item::new(&widened(&self.size(id)?)))
-    }
-
-    fn spot(place: &VectorPlace) -> Spot {
-        spot::<T>(place.bin(), &[], &[])
-    }
-
-    fn add(&mut self, item: &Item) -> Result<(ItemId, Update<VectorPlace>), Error> {
-        self.insert(narrowed(&item.size))
-    }
-
-    fn take_over(&mut self, layout: &[(Item, Spot)], _: &Setup) -> Result<Vec<ItemId>, Error> {
-        self.adopt(
-            layout
-                .iter()
-                .map(|(item, spot)| (narrowed(&item.size), VectorPlace::new(spot.bin))),
-        )
-    }
-}
-
-macro_rules! subjects {
-    ($($packer:ident),*) => {$(
-        impl<T: Scalar> Subject for $packer<T> {
-            fn call(&mut self, call: &Call, setup: &Setup) -> Result<Answer, Error> {
-                let update = match *call {
-                    Call::Insert(ref item) => {
-                        let (id, update) = self.add(item)?;
-                        return Ok(answer(Some(id), &update, Self::spot));
-                    }
-                    Call::Adopt(ref layout) => {
-                        return Ok(Answer { ids: self.take_over(layout, setup)?, update: None });
-                    }
-                    Call::Pin(id) => return self.pin(id).map(|()| Answer::default()),
-                    Call::Unpin(id) => return self.unpin(id).map(|()| Answer::default()),
-                    Call::Drain(bin) => return self.set_drained(bin, true),
-                    Call::Reopen(bin) => return self.set_drained(bin, false),
-                    Call::Remove(id) => self.remove(id)?,
-                    Call::Maintain => self.maintain(),
-                    Call::Compact(volume, moves) => self.compact(move_limit(volume, moves))?,
-                    Call::Preview(volume, moves) => self.preview_compact(move_limit(volume, moves))?,
+impl<T: Scalar> Subject for AnyPacker<T> {
+    fn call(&mut self, call: &Call, setup: &Setup) -> Result<Answer, Error> {
+        let done = |()| Answer::default();
+        let update = match *call {
+            Call::Insert(Item { ref size, rotation }) => {
+                let (id, update) = match rotation {
+                    Some(rotation) => self.insert_rotatable(&narrowed(size), rotation)?,
+                    None => self.insert(&narrowed(size))?,
                 };
-                Ok(answer(None, &update, Self::spot))
+                return Ok(answer(Some(id), &update));
             }
-
-            fn get(&self, id: ItemId) -> Option<Spot> {
-                self.get(id).as_ref().map(Self::spot)
+            Call::Adopt(ref layout) => {
+                let entry = |(item, spot): &(Item, Spot)| {
+                    let size = if setup.family == Family::Vector {
+                        &item.size
+                    } else {
+                        &spot.size
+                    };
+                    let place = AnyPlace::new(spot.bin, narrowed(&spot.at), narrowed(size));
+                    (place, item.rotation.unwrap_or(setup.rotation))
+                };
+                return Ok(Answer {
+                    ids: self.adopt(layout.iter().map(entry))?,
+                    update: None,
+                });
             }
-
-            fn items(&self) -> Vec<(ItemId, Spot)> {
-                let items: Vec<_> = self.items().map(|(id, place)| (id, Self::spot(&place))).collect();
-                assert_eq!((self.len(), self.is_empty()), (items.len(), items.is_empty()));
-                items
+            Call::Pin(id) => return self.pin(id).map(done),
+            Call::Unpin(id) => return self.unpin(id).map(done),
+            Call::Reopen(bin) => {
+                self.reopen(bin);
+                return Ok(Answer::default());
             }
-
-            fn item(&self, id: ItemId) -> Option<Item> {
-                self.describe(id)
+            Call::Clear => {
+                self.clear();
+                return Ok(Answer::default());
             }
-
-            fn picture(&self) -> String {
-                self.to_string()
-            }
-
-            fn is_pinned(&self, id: ItemId) -> bool {
-                self.is_pinned(id)
-            }
-
-            fn stats(&self) -> Stats {
-                self.stats()
-            }
-
-            fn guarantee(&self) -> Guarantee {
-                self.guarantee()
-            }
-
-            fn validate(&self) -> Result<(), Error> {
-                self.validate()
-            }
-
-            fn save(&self) -> String {
-                serde_json::to_string(self).expect("every state can be saved")
-            }
-
-            fn copy(&self) -> Box<dyn Subject> {
-                Box::new(self.clone())
-            }
-        }
-    )*};
-}
-
-subjects!(BinPacker, StripPacker, VectorPacker);
-
-macro_rules! build {
-    ($setup:ident, $builder:expr, $limit:ident) => {{
-        let mut builder = match $setup.policy {
-            Policy::Budget(factor) => $builder.migration(factor),
-            Policy::Phased(epsilon) => $builder.epsilon(epsilon),
+            Call::Drain(bin) => self.drain(bin)?,
+            Call::Remove(id) => self.remove(id)?,
+            Call::Resize(id, ref size) => self.resize(id, &narrowed(size))?,
+            Call::Maintain => self.maintain(),
+            Call::Compact(volume, moves) => self.compact(move_limit(volume, moves))?,
+            Call::Preview(volume, moves) => self.preview_compact(move_limit(volume, moves))?,
         };
-        if let Some(moves) = $setup.max_moves {
-            builder = builder.max_moves(moves);
-        }
-        if let Some(limit) = $setup.limit {
-            builder = builder.$limit(narrow(limit));
-        }
-        Box::new(builder.deferred($setup.deferred).build()?)
-    }};
-    ($setup:ident, boxes $builder:expr, $limit:ident) => {{
-        let builder = $builder.rotation($setup.rotation).cubes($setup.cubes);
-        let builder = builder
-            .padding(narrow($setup.padding))
-            .alignment(narrow($setup.alignment));
-        build!($setup, builder, $limit)
-    }};
+        Ok(answer(None, &update))
+    }
+
+    fn get(&self, id: ItemId) -> Option<Spot> {
+        DynamicPacker::get(self, id).as_ref().map(spot)
+    }
+
+    fn items(&self) -> Vec<(ItemId, Spot)> {
+        let items: Vec<_> = DynamicPacker::items(self)
+            .map(|(id, place)| (id, spot(&place)))
+            .collect();
+        assert_eq!(
+            (self.len(), self.is_empty()),
+            (items.len(), items.is_empty())
+        );
+        items
+    }
+
+    fn item(&self, id: ItemId) -> Option<Item> {
+        Some(Item {
+            size: widened(&self.size(id)?),
+            rotation: self
+                .rotation(id)
+                .filter(|_| self.family() != Family::Vector),
+        })
+    }
+
+    fn picture(&self) -> String {
+        self.to_string()
+    }
+
+    fn is_pinned(&self, id: ItemId) -> bool {
+        DynamicPacker::is_pinned(self, id)
+    }
+
+    fn fits(&self, size: &[u64]) -> bool {
+        DynamicPacker::fits(self, &narrowed(size))
+    }
+
+    fn bins(&self) -> Vec<(u32, Vec<ItemId>, f64)> {
+        BinnedPacker::bins(self)
+            .map(|bin| (bin, self.bin_items(bin).collect(), self.load(bin)))
+            .collect()
+    }
+
+    fn drained(&self) -> Vec<u32> {
+        BinnedPacker::drained(self).collect()
+    }
+
+    fn stats(&self) -> Stats {
+        DynamicPacker::stats(self)
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        DynamicPacker::guarantee(self)
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        DynamicPacker::validate(self)
+    }
+
+    /// The state of the packer within, as one of that family saves it.
+    fn save(&self) -> String {
+        let tagged = serde_json::to_string(self).expect("every state can be saved");
+        tagged[tagged.find(':').unwrap() + 1..tagged.len() - 1].to_owned()
+    }
+
+    fn through_bytes(&self) -> Box<dyn Subject> {
+        Box::new(postcard::from_bytes::<Self>(&postcard::to_allocvec(self).unwrap()).unwrap())
+    }
+
+    fn copy(&self) -> Box<dyn Subject> {
+        Box::new(self.clone())
+    }
 }
 
 impl Setup {
@@ -326,12 +266,27 @@ impl Setup {
     }
 
     fn build_in<T: Scalar>(&self) -> Result<Box<dyn Subject>, Error> {
-        let capacity = narrowed::<T>(&self.capacity);
-        Ok(match self.family {
-            Family::Bin => build!(self, boxes BinPacker::builder(capacity), max_bins),
-            Family::Strip => build!(self, boxes StripPacker::builder(capacity), max_height),
-            Family::Vector => build!(self, VectorPacker::builder(capacity), max_bins),
-        })
+        let builder =
+            AnyPacker::builder(self.family, narrowed::<T>(&self.capacity)).deferred(self.deferred);
+        let mut builder = match self.policy {
+            Policy::Budget(factor) => builder.migration(factor),
+            Policy::Phased(epsilon) => builder.epsilon(epsilon),
+        };
+        if let Some(moves) = self.max_moves {
+            builder = builder.max_moves(moves);
+        }
+        builder = match (self.limit, self.family) {
+            (None, _) => builder,
+            (Some(height), Family::Strip) => builder.max_height(narrow(height)),
+            (Some(bins), _) => builder.max_bins(narrow(bins)),
+        };
+        if self.family != Family::Vector {
+            builder = builder.rotation(self.rotation).cubes(self.cubes);
+            builder = builder
+                .padding(narrow(self.padding))
+                .alignment(narrow(self.alignment));
+        }
+        Ok(Box::new(builder.build()?))
     }
 
     /// Loads a packer of this family and integer type.
@@ -345,10 +300,10 @@ impl Setup {
     }
 
     fn load_in<T: Scalar>(&self, json: &str) -> serde_json::Result<Box<dyn Subject>> {
-        Ok(match self.family {
-            Family::Bin => Box::new(serde_json::from_str::<BinPacker<T>>(json)?),
-            Family::Strip => Box::new(serde_json::from_str::<StripPacker<T>>(json)?),
-            Family::Vector => Box::new(serde_json::from_str::<VectorPacker<T>>(json)?),
-        })
+        Ok(Box::new(match self.family {
+            Family::Bin => AnyPacker::<T>::Bin(serde_json::from_str(json)?),
+            Family::Strip => AnyPacker::Strip(serde_json::from_str(json)?),
+            _ => AnyPacker::Vector(serde_json::from_str(json)?),
+        }))
     }
 }
