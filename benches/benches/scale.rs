@@ -1,12 +1,13 @@
 //! How time grows with the number of items, the peak memory, and the slowest events.
 //!
-//! `cargo bench -p benches --bench scale -- [growth] [memory] [latency]`. These measure whole runs
+//! `cargo bench -p benches --bench scale -- [growth] [memory] [latency] [repack]`. These measure whole runs
 //! and distributions, which criterion's repeated samples do not suit.
 
 use benches::generated::{self, Sizes};
 use benches::{Family, Ours, Player, Policy, Subject, Trace};
 use peak_alloc::PeakAlloc;
 use robust_all::Rotation;
+use robust_all::offline::{self, Instance};
 use std::time::Instant;
 
 #[global_allocator]
@@ -163,6 +164,70 @@ fn latency() -> anyhow::Result<()> {
     Ok(())
 }
 
+/// The sides of the items of a repack, as shares of the container's. The linear programs are hardest
+/// where many different items make a bin.
+const SHARES: [(f64, f64); 4] = [(0.01, 1.0), (0.09, 0.2), (0.1, 0.5), (0.25, 0.5)];
+const REPACKED: usize = 10_000;
+
+/// The longest that each rung of a repack takes, over several kinds of sizes.
+fn repack() -> anyhow::Result<()> {
+    const SIDE: u32 = 1_000_000;
+    println!(
+        "\n| 10,000 items, seconds | a repack | its backstop | with the exact simplex |\n{}|",
+        "| --- ".repeat(4)
+    );
+    let problems = [
+        ("vector", 3, Instance::vector(&[SIDE; 3])?, Rotation::Fixed),
+        ("1-D bin", 1, Instance::bin(&[SIDE])?, Rotation::Fixed),
+        ("2-D bin", 2, Instance::bin(&[SIDE; 2])?, Rotation::Fixed),
+        (
+            "2-D bin, rotations",
+            2,
+            Instance::bin(&[SIDE; 2])?,
+            Rotation::Any,
+        ),
+        (
+            "3-D bin, rotations",
+            3,
+            Instance::bin(&[SIDE; 3])?,
+            Rotation::Any,
+        ),
+        ("2-D strip", 2, Instance::strip(&[SIDE])?, Rotation::Fixed),
+        (
+            "2-D strip, rotations",
+            2,
+            Instance::strip(&[SIDE])?,
+            Rotation::Any,
+        ),
+    ];
+    for (name, dimension, empty, rotation) in problems {
+        let mut longest = [0f64; 3];
+        for (least, most) in SHARES {
+            let (mut instance, mut random) = (empty.clone(), fastrand::Rng::with_seed(1));
+            let mut side = |_| (f64::from(SIDE) * (least + (most - least) * random.f64())) as u32;
+            for _ in 0..REPACKED {
+                instance
+                    .push_rotatable(&(0..dimension).map(&mut side).collect::<Vec<_>>(), rotation)?;
+            }
+            for (rung, longest) in longest.iter_mut().enumerate() {
+                let clock = Instant::now();
+                let cost = if rung == 0 {
+                    Some(offline::repack(&instance)?.cost())
+                } else {
+                    offline::backstop_cost(&instance, rung == 2)
+                };
+                anyhow::ensure!(cost.is_some(), "{name}: the backstop did not finish");
+                *longest = longest.max(clock.elapsed().as_secs_f64());
+            }
+        }
+        println!(
+            "| {name} | {:.2} | {:.2} | {:.1} |",
+            longest[0], longest[1], longest[2]
+        );
+    }
+    Ok(())
+}
+
 fn main() -> anyhow::Result<()> {
     let parts: Vec<String> = std::env::args()
         .skip(1)
@@ -174,6 +239,9 @@ fn main() -> anyhow::Result<()> {
     }
     if is_wanted("growth") {
         growth();
+    }
+    if is_wanted("repack") {
+        repack()?;
     }
     if is_wanted("memory") {
         memory();

@@ -1,9 +1,6 @@
 //! The algorithms that can be asked for by name.
 
-use crate::PackError;
-use alloc::borrow::ToOwned;
 use core::fmt;
-use core::str::FromStr;
 
 /// What [`pack`](crate::pack) runs.
 ///
@@ -60,7 +57,7 @@ impl Algorithm {
         Algorithm::Hypercube,
     ];
 
-    /// The name that [`FromStr`] reads and [`Display`](fmt::Display) writes.
+    /// The name that [`FromStr`](core::str::FromStr) reads and [`Display`](fmt::Display) writes.
     pub const fn name(self) -> &'static str {
         self.words().0
     }
@@ -91,15 +88,5 @@ impl Algorithm {
 impl fmt::Display for Algorithm {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())
-    }
-}
-
-impl FromStr for Algorithm {
-    type Err = PackError;
-
-    fn from_str(name: &str) -> Result<Self, PackError> {
-        let named = |algorithm: &&Algorithm| algorithm.name().eq_ignore_ascii_case(name);
-        let found = Algorithm::ALL.iter().find(named).copied();
-        found.ok_or_else(|| PackError::UnknownAlgorithm(name.to_owned()))
     }
 }

@@ -13,6 +13,8 @@ pub(crate) struct Budget {
     deadline: Option<Instant>,
     since_clock: u64,
     is_for_search: bool,
+    /// Whether floating point is taken to have failed, so that the exact simplex runs.
+    pub(crate) distrusts_floats: bool,
 }
 
 impl Budget {
@@ -22,6 +24,7 @@ impl Budget {
             deadline,
             since_clock: CLOCK_INTERVAL,
             is_for_search: false,
+            distrusts_floats: false,
         }
     }
 
@@ -95,6 +98,7 @@ impl Budget {
     ) -> T {
         let mut part = Budget {
             is_for_search: self.is_for_search,
+            distrusts_floats: self.distrusts_floats,
             ..Budget::new(work, deadline)
         };
         let result = task(&mut part);

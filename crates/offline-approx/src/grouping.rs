@@ -1,7 +1,7 @@
 //! Linear grouping: large lengths rounded up to a few sizes, and the LP over those sizes.
 
-use crate::bounds::PriceList;
 use crate::budget::Budget;
+use crate::lp::PriceList;
 use crate::lp::{Knapsack, ONE, Pattern, Program, Stop};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -11,7 +11,7 @@ use num_traits::Float as _;
 /// Schemes treat a smaller ε as this one, and state their bounds accordingly.
 pub(crate) const MIN_EPSILON: f64 = 0.001;
 
-/// The work after which microlp is taken not to converge, and the exact simplex takes over.
+/// The work after which floating point is taken not to converge, and the exact simplex takes over.
 const FLOAT_WORK: u64 = 60_000_000_000;
 
 /// The most rows an LP may have, whatever ε asks for.
@@ -180,9 +180,12 @@ impl Groups {
     ) -> Realised<P> {
         let program = self.program(capacity, accuracy.tolerance(), budget);
         let mut knapsack = Knapsack::new(&self.sizes, capacity, accuracy.tolerance() / 2.0);
-        let rough = budget.at_most(accuracy.float_work, |budget| {
-            program.solve(&mut knapsack, budget)
-        });
+        let float_work = if budget.distrusts_floats {
+            0
+        } else {
+            accuracy.float_work
+        };
+        let rough = budget.at_most(float_work, |budget| program.solve(&mut knapsack, budget));
         let packing = build(&rough.columns);
         let prices = PriceList::new(&self.sizes, rough.certificate);
         let finished = rough.stop == Stop::Converged && meets_bound(&packing, &prices);

@@ -31,6 +31,15 @@ pub fn repack_bound(shape: &Instance, rotations: bool, tallest: u64) -> Bound {
     crate::solution::unpadded(padded_bound(shape, rotations, tallest), shape)
 }
 
+/// Runs the slow rung of [`repack`] although no lower bound asks for it, so that it can be timed.
+#[doc(hidden)]
+pub fn backstop_cost(instance: &Instance, distrusts_floats: bool) -> Option<u64> {
+    let mut budget = Budget::unlimited();
+    budget.distrusts_floats = distrusts_floats;
+    let run = run_backstop(instance, &mut budget);
+    Some(run.packing.filter(|_| run.finished)?.cost)
+}
+
 fn padded_bound(shape: &Instance, rotations: bool, tallest: u64) -> Bound {
     if shape.alignment == 1 {
         return Backstop::of(shape, rotations).bound(shape, tallest);

@@ -67,10 +67,13 @@ mod tests;
 ))]
 mod validate;
 
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
+mod turns;
+
 pub use algorithm::Algorithm;
 pub use bounds::lower_bound;
 pub use instance::Instance;
-pub use ladder::{repack, repack_bound};
+pub use ladder::{backstop_cost, repack, repack_bound};
 pub use options::{Options, PackError};
 pub use pack::pack;
 pub use robust_core::{Bound, Error};

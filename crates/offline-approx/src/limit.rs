@@ -4,32 +4,11 @@ use crate::bounds::fast_bound;
 use crate::budget::Budget;
 use crate::search::{self, Effort, Knapsack};
 use crate::solution::Shortfall;
-use crate::{Error, Instance, PackError, Packing, Solution};
+use crate::{Instance, Packing, Solution};
 use alloc::{vec, vec::Vec};
 
 /// What all items are worth together. Whole numbers make the sums of a search exact.
 const TOTAL_WORTH: f64 = (1u64 << 60) as f64;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Limit {
-    Bins(u32),
-    Height(u64),
-}
-
-impl Limit {
-    /// The greatest cost allowed, with the padding on top of a strip.
-    pub(crate) fn cost(self, instance: &Instance) -> Result<u64, PackError> {
-        let (setting, most) = match (self, instance.is_strip()) {
-            (Limit::Bins(bins), false) => ("max_bins", bins.into()),
-            (Limit::Height(height), true) => ("max_height", height),
-            _ => return Err(PackError::InapplicableLimit),
-        };
-        if most == 0 {
-            return Err(Error::ZeroSetting { setting }.into());
-        }
-        Ok(most.saturating_add(instance.padding_on_top()))
-    }
-}
 
 /// The most volume found that costs at most `most`, given a packing of `all` items that costs more.
 pub(crate) fn fill(instance: &Instance, all: &Solution, most: u64, effort: &Effort) -> Solution {

@@ -1,8 +1,9 @@
 //! The settings of [`pack`](crate::pack), and the ways it can refuse.
 
-use crate::limit::Limit;
-use crate::{Algorithm, Error};
+use crate::{Algorithm, Error, Instance};
+use alloc::borrow::ToOwned;
 use alloc::{string::String, vec::Vec};
+use core::str::FromStr;
 use core::time::Duration;
 
 /// Settings for [`pack`](crate::pack).
@@ -88,6 +89,27 @@ impl Options {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Limit {
+    Bins(u32),
+    Height(u64),
+}
+
+impl Limit {
+    /// The greatest cost allowed, with the padding on top of a strip.
+    pub(crate) fn cost(self, instance: &Instance) -> Result<u64, PackError> {
+        let (setting, most) = match (self, instance.is_strip()) {
+            (Limit::Bins(bins), false) => ("max_bins", bins.into()),
+            (Limit::Height(height), true) => ("max_height", height),
+            _ => return Err(PackError::InapplicableLimit),
+        };
+        if most == 0 {
+            return Err(Error::ZeroSetting { setting }.into());
+        }
+        Ok(most.saturating_add(instance.padding_on_top()))
+    }
+}
+
 /// Why [`pack`](crate::pack) returned no packing.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -107,6 +129,16 @@ pub enum PackError {
     /// No algorithm has this name.
     #[error("no algorithm is named {0:?}; the names are {names}", names = algorithm_names())]
     UnknownAlgorithm(String),
+}
+
+impl FromStr for Algorithm {
+    type Err = PackError;
+
+    fn from_str(name: &str) -> Result<Self, PackError> {
+        let named = |algorithm: &&Algorithm| algorithm.name().eq_ignore_ascii_case(name);
+        let found = Algorithm::ALL.iter().find(named).copied();
+        found.ok_or_else(|| PackError::UnknownAlgorithm(name.to_owned()))
+    }
 }
 
 fn algorithm_names() -> String {

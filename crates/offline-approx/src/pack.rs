@@ -4,7 +4,11 @@ use crate::bounds::{fast_bound, strong_bound};
 use crate::budget::Budget;
 use crate::clock::Instant;
 use crate::run::within;
-use crate::search::{Effort, improve};
+use crate::search::Effort;
+#[cfg(not(any(feature = "bin-no-std", feature = "strip-no-std")))]
+use crate::search::improve;
+#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
+use crate::turns::improve;
 use crate::{
     Algorithm, Attainment, Error, Instance, Options, PackError, Solution, ladder, limit, named,
 };

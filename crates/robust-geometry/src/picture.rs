@@ -86,10 +86,6 @@ impl Figure {
     }
 }
 
-fn write_corner<T: Display>(f: &mut Formatter, at: &[T], size: &[T]) -> fmt::Result {
-    write!(f, "{} at ({})", Listed(size, "x"), Listed(at, ", "))
-}
-
 /// Its sides and offsets, without its bin.
 impl Display for BoxPlace {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -162,8 +158,13 @@ impl Display for Picture<'_> {
             self.write_grids(f)?;
         }
         for figure in self.figures {
-            write!(f, "\n  {}: {}, ", char::from(figure.letter()), figure.id)?;
-            write_corner(f, &figure.place.at, &figure.place.size)?;
+            write!(
+                f,
+                "\n  {}: {}, {}",
+                char::from(figure.letter()),
+                figure.id,
+                figure.place
+            )?;
             if figure.is_pinned {
                 f.write_str(", pinned")?;
             }

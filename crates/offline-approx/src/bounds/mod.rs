@@ -4,7 +4,7 @@ mod dff;
 mod product;
 mod shapes;
 
-pub(crate) use dff::{Dff, PriceList, SHARE_BITS, times};
+pub(crate) use dff::{Dff, SHARE_BITS, times};
 
 use crate::budget::Budget;
 use crate::{Instance, cells};

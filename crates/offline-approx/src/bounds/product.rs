@@ -1,10 +1,10 @@
 //! The product rule: with one dual feasible function on each axis, what fitted still fits.
 
 use super::shapes::{Kind, Shapes};
-use super::{Dff, PriceList, SHARE_BITS, saturate, times};
+use super::{Dff, SHARE_BITS, saturate, times};
 use crate::budget::Budget;
 use crate::grouping::{Groups, Piece};
-use crate::lp::Knapsack;
+use crate::lp::{Knapsack, PriceList};
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 

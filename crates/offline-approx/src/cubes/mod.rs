@@ -10,10 +10,10 @@ mod patterns;
 mod pile;
 mod split;
 
-use crate::bounds::PriceList;
 use crate::budget::Budget;
 use crate::grouping::{Groups, Piece};
 use crate::guillotine::{Guillotine, Stock};
+use crate::lp::PriceList;
 use crate::lp::{ONE, Pattern, Program, Stop};
 use crate::run::{Run, within};
 use crate::{Bound, Instance, Rotation};

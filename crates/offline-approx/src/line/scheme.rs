@@ -2,10 +2,10 @@
 
 use super::first_fit::{Line, decreasing};
 use crate::Bound;
-use crate::bounds::PriceList;
 use crate::budget::Budget;
 use crate::grouping::{Accuracy, Groups, Piece, Realised};
 use crate::lp::Pattern;
+use crate::lp::PriceList;
 use crate::run::within;
 use alloc::vec::Vec;
 #[allow(unused_imports, reason = "these methods are inherent if std is linked")]

@@ -7,6 +7,7 @@ mod dense;
 mod exact;
 mod knapsack;
 mod master;
+mod prices;
 #[cfg(feature = "microlp")]
 mod sparse;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tests;
 mod vectors;
 
 pub(crate) use knapsack::Knapsack;
+pub(crate) use prices::PriceList;
 #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 pub(crate) use vectors::Vectors;
 

@@ -19,7 +19,7 @@ impl Effort {
         self.work == 0 || self.is_overdue()
     }
 
-    pub(super) fn is_overdue(&self) -> bool {
+    pub(crate) fn is_overdue(&self) -> bool {
         self.deadline
             .is_some_and(|deadline| Instant::now() >= deadline)
     }
@@ -43,7 +43,7 @@ impl Effort {
     }
 
     /// A share of the work and all the time left, with other random choices.
-    pub(super) fn rest(&self, share: f64) -> Effort {
+    pub(crate) fn rest(&self, share: f64) -> Effort {
         let work = if self.is_timed() {
             self.work
         } else {

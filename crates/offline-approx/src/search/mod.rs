@@ -16,8 +16,7 @@ mod scores;
     feature = "vector-no-std"
 ))]
 mod tests;
-#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
-mod turns;
+
 #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 mod vectors;
 
@@ -57,8 +56,6 @@ pub(crate) fn construct(instance: &Instance) -> Option<Packing> {
 }
 
 /// A packing no worse than `start`, and a lower bound no worse than `lower_bound`.
-///
-/// Rotation is sure never to cost more only if `start` is the packing of [`crate::repack`].
 pub(crate) fn improve(
     instance: &Instance,
     start: Packing,
@@ -86,7 +83,7 @@ pub(crate) fn improve(
     }
     #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
     if !instance.is_vector() && instance.dimension > 1 {
-        return (turns::improve(instance, start, goal, effort), goal);
+        return (boxes::improve(instance, start, goal, effort), goal);
     }
     (start, lower_bound)
 }

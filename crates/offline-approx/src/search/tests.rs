@@ -1,7 +1,8 @@
 //! Validity, repeatability and strength of the constructions and the search.
 
-use super::{Effort, construct, improve};
+use super::{Effort, construct};
 use crate::Rotation::{self, Any, Fixed, Upright};
+use crate::turns::improve;
 use crate::{Instance, Options, Packing, check, pack};
 use fastrand::Rng;
 use std::time::{Duration, Instant};
