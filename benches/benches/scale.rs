@@ -177,26 +177,26 @@ fn repack() -> anyhow::Result<()> {
         "| --- ".repeat(4)
     );
     let problems = [
-        ("vector", 3, Instance::vector(&[SIDE; 3])?, Rotation::Fixed),
-        ("1-D bin", 1, Instance::bin(&[SIDE])?, Rotation::Fixed),
-        ("2-D bin", 2, Instance::bin(&[SIDE; 2])?, Rotation::Fixed),
+        ("vector", 3, Instance::vector([SIDE; 3])?, Rotation::Fixed),
+        ("1-D bin", 1, Instance::bin([SIDE])?, Rotation::Fixed),
+        ("2-D bin", 2, Instance::bin([SIDE; 2])?, Rotation::Fixed),
         (
             "2-D bin, rotations",
             2,
-            Instance::bin(&[SIDE; 2])?,
+            Instance::bin([SIDE; 2])?,
             Rotation::Any,
         ),
         (
             "3-D bin, rotations",
             3,
-            Instance::bin(&[SIDE; 3])?,
+            Instance::bin([SIDE; 3])?,
             Rotation::Any,
         ),
-        ("2-D strip", 2, Instance::strip(&[SIDE])?, Rotation::Fixed),
+        ("2-D strip", 2, Instance::strip([SIDE])?, Rotation::Fixed),
         (
             "2-D strip, rotations",
             2,
-            Instance::strip(&[SIDE])?,
+            Instance::strip([SIDE])?,
             Rotation::Any,
         ),
     ];
@@ -207,7 +207,7 @@ fn repack() -> anyhow::Result<()> {
             let mut side = |_| (f64::from(SIDE) * (least + (most - least) * random.f64())) as u32;
             for _ in 0..REPACKED {
                 instance
-                    .push_rotatable(&(0..dimension).map(&mut side).collect::<Vec<_>>(), rotation)?;
+                    .push_rotatable((0..dimension).map(&mut side).collect::<Vec<_>>(), rotation)?;
             }
             for (rung, longest) in longest.iter_mut().enumerate() {
                 let clock = Instant::now();

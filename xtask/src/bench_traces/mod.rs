@@ -73,7 +73,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         .par_iter()
         .map(|trace| Curves::measure(trace, baselines.get(&trace.name)))
         .collect();
-    print_table(&curves);
+    print_tables(&curves);
     std::fs::create_dir_all(args.chart.parent().unwrap_or(Path::new(".")))?;
     svg::save(&args.chart, &chart::draw(&curves))
         .with_context(|| format!("writing {}", args.chart.display()))?;
@@ -146,10 +146,10 @@ impl Curves {
         let percent = |migration: f64| 100.0 * run.migration / migration;
         match phased.iter().position(|other| other.ratio <= run.ratio) {
             None => format!(
-                "< {:.0}%",
+                "under {:.0}%",
                 percent(phased[phased.len() - 1].migration).ceil()
             ),
-            Some(0) => format!("> {:.0}%", percent(phased[0].migration).floor()),
+            Some(0) => format!("over {:.0}%", percent(phased[0].migration).floor()),
             Some(index) => {
                 let (worse, better) = (phased[index - 1], phased[index]);
                 let along = (worse.ratio - run.ratio) / (worse.ratio - better.ratio);
@@ -162,46 +162,54 @@ impl Curves {
     }
 }
 
-fn print_table(curves: &[Curves]) {
-    let titles = TABLE_BUDGETS
-        .map(|factor| format!("m = {factor}"))
-        .into_iter()
-        .chain(EPSILONS.map(|epsilon| format!("ε = {epsilon}")));
-    let mut rows = vec![
-        ["trace".to_owned(), "no migration".to_owned()]
-            .into_iter()
-            .chain(titles)
-            .chain(["share at 0.25, 1".to_owned()])
-            .collect::<Vec<_>>(),
-    ];
-    rows.push(vec!["---".to_owned(); rows[0].len()]);
+fn print_tables(curves: &[Curves]) {
+    let cell = |run: &Figures| format!("{:.3} ({:.2})", run.ratio, run.migration);
+    let mut budget = vec![vec!["trace".to_owned(), "best peer, no moves".to_owned()]];
+    budget[0].extend(TABLE_BUDGETS.map(|factor| format!("m = {factor}")));
+    let mut phased = vec![vec!["trace".to_owned()]];
+    phased[0].extend(EPSILONS.map(|epsilon| format!("ε = {epsilon}")));
+    phased[0].extend(
+        TABLE_BUDGETS[1..]
+            .iter()
+            .map(|factor| format!("m = {factor} moves")),
+    );
     for curve in curves {
         let baseline = curve
             .baseline
             .as_ref()
             .map_or(String::new(), |(name, ratio)| format!("{ratio:.3} {name}"));
-        let shown = BUDGETS
+        let runs = BUDGETS
             .iter()
             .zip(&curve.budget)
             .filter(|(factor, _)| TABLE_BUDGETS.contains(factor))
             .map(|(_, run)| run);
-        let shares: Vec<String> = shown
-            .clone()
-            .skip(1)
-            .map(|run| curve.share_of_phased(run))
-            .collect();
-        let runs = shown
-            .chain(&curve.phased)
-            .map(|run| format!("{:.3} ({:.2})", run.ratio, run.migration));
-
-        rows.push(
+        budget.push(
             [curve.name.clone(), baseline]
                 .into_iter()
-                .chain(runs)
-                .chain([shares.join(", ")])
+                .chain(runs.clone().map(cell))
+                .collect(),
+        );
+        let shares = runs
+            .skip(1)
+            .map(|run| curve.share_of_phased(run) + " as much");
+        phased.push(
+            [curve.name.clone()]
+                .into_iter()
+                .chain(curve.phased.iter().map(cell))
+                .chain(shares)
                 .collect(),
         );
     }
+    println!(
+        "The budget policy: mean cost over the mean simple lower bound (and the migration factor used).\n"
+    );
+    print_table(budget);
+    println!("\nListing 1, and what the budget policy moves beside it for the same mean cost.\n");
+    print_table(phased);
+}
+
+fn print_table(mut rows: Vec<Vec<String>>) {
+    rows.insert(1, vec!["---".to_owned(); rows[0].len()]);
     let width = |column: usize| {
         rows.iter()
             .map(|row| row[column].chars().count())
@@ -216,10 +224,4 @@ fn print_table(curves: &[Curves]) {
             .collect();
         println!("| {} |", cells.join(" | "));
     }
-    println!(
-        "\nEach run shows mean cost over mean simple lower bound, and the migration factor it used."
-    );
-    println!(
-        "The share is what the budget policy moves, over what Listing 1 moves to reach the same mean cost."
-    );
 }
