@@ -213,15 +213,25 @@ impl StripProblem {
     /// Whether the pages are high enough for the box.
     #[inline]
     pub(crate) fn pages_suit(&self, slot: Slot) -> bool {
+        self.pages_suit_height(self.tallest(slot))
+    }
+
+    #[inline]
+    pub(crate) fn pages_suit_height(&self, tallest: u64) -> bool {
         let height = self.pages().height;
-        height == self.roof() || self.tallest(slot) <= height / (BOXES_PER_PAGE_HEIGHT / 2)
+        height == self.roof() || tallest <= height / (BOXES_PER_PAGE_HEIGHT / 2)
     }
 
     /// Makes them so. Nothing may be reserved.
     #[inline]
     pub(crate) fn suit_pages_to(&mut self, slot: Slot) {
-        if !self.pages_suit(slot) {
-            self.repage(self.tallest(slot).saturating_mul(BOXES_PER_PAGE_HEIGHT));
+        self.suit_pages_to_height(self.tallest(slot));
+    }
+
+    #[inline]
+    pub(crate) fn suit_pages_to_height(&mut self, tallest: u64) {
+        if !self.pages_suit_height(tallest) {
+            self.repage(tallest.saturating_mul(BOXES_PER_PAGE_HEIGHT));
         }
     }
 

@@ -6,8 +6,9 @@
 //! | [`StripPacker`] | boxes of 2 to 8 dimensions | height | shelves, rolls, one growing texture |
 //! | [`VectorPacker`] | demands on 1 to 4096 resources | bins | virtual machines, pods |
 //!
-//! The three have the same methods, and each is also a crate of its own. [`offline`] packs a whole
-//! list at once, and [`framework`] makes a problem of your own robust.
+//! Each is also a crate of its own. [`DynamicPacker`] has the methods that they share, and
+//! [`AnyPacker`] lets the family be chosen at run time. [`offline`] packs a whole list at once, and
+//! [`framework`] makes a problem of your own robust.
 //!
 //! # Insert, remove, and follow the steps
 //!
@@ -25,7 +26,7 @@
 //!
 //! // A departure can pay for moving other items.
 //! let update = cluster.remove(database)?;
-//! for step in update.steps() {
+//! for step in &update {
 //!     match step.from {
 //!         None => println!("start {} in {}", step.item, step.to),
 //!         Some(from) => println!("migrate {} from {from} to {}", step.item, step.to),

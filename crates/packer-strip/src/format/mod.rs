@@ -24,6 +24,14 @@ pub struct Facts {
     claimed: Option<(Wide, Wide)>,
 }
 
+impl StripProblem {
+    /// The online algorithm stacks containers this high, even after that box has left.
+    fn tallest_ever(&self) -> u64 {
+        let boxes = &self.packing.boxes;
+        boxes.seen().tallest.saturating_mul(boxes.grid().alignment)
+    }
+}
+
 impl Persistent for StripProblem {
     type Online = StripOnline;
     type Facts = Facts;
@@ -55,6 +63,7 @@ impl Persistent for StripProblem {
         let mut online = StripOnline::new(&strip);
         online.blocks = facts.boxes.restore(&mut strip.packing)?;
         strip.ladder.cover(&strip.packing.boxes);
+        strip.suit_pages_to_height(strip.tallest_ever());
 
         let (grid, roof) = (strip.packing.boxes.grid(), strip.roof());
         let (bottom, top) = facts
@@ -106,7 +115,7 @@ impl Persistent for StripProblem {
         require(are_few, "the pages are out of range")?;
         self.repage(height);
         require(
-            self.tops.iter().all(|&(_, slot)| self.pages_suit(slot)),
+            self.pages_suit_height(self.tallest_ever()),
             "a box is too tall for the pages",
         )?;
         let pages = self.pages();

@@ -234,6 +234,27 @@ fn the_cache_of_another_release_is_dropped() {
     }
 }
 
+#[test]
+fn a_strip_without_its_cache_has_pages_for_a_tall_box_that_has_left() {
+    let setup = Setup {
+        policy: Policy::Phased(0.5),
+        ..Setup::new(Family::Strip, &[8])
+    };
+    let mut strip = Checked::new(setup.clone());
+    let tall = strip.insert(&[1, 1 << 24]).unwrap();
+    strip.remove(tall);
+    strip.insert_all(&[&[8, 1][..]; 20]);
+    let mut file: Value = serde_json::from_str(&strip.packer.save()).unwrap();
+    file["state"]["cache"] = Value::Null;
+    let memory = allocation_counter::measure(|| {
+        let mut strip = setup.load(&file.to_string()).unwrap();
+        for size in [[7, 1], [1, 1]].repeat(20) {
+            strip.call(&Call::Insert(Item::new(&size)), &setup).unwrap();
+        }
+    });
+    assert!(memory.bytes_max < 1 << 20, "{memory:?}");
+}
+
 /// What JavaScript or `jq` makes of a value.
 fn through_doubles(value: &mut Value) {
     match value {

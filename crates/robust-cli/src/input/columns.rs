@@ -124,7 +124,7 @@ impl Role {
     pub(super) fn names(self) -> impl Iterator<Item = &'static str> {
         let names = match self {
             Role::Op => "op operation action eventtype event command",
-            Role::Id => "id itemid name item vmid jobid taskid key sku pod",
+            Role::Id => "id itemid name item vmid jobid taskid key sku",
             Role::Start => {
                 "start starttime startdate started startedat begin arrival arrivaltime creationtime created createdat"
             }

@@ -106,17 +106,16 @@ impl Search<'_> {
         let (mut candidates, mut first_row) = (Vec::new(), None::<Split>);
         while self.advance(lines)? {
             let mut splits = self.splits(self.seen.len() - 1);
-            // A row is no header just because it can be cut in some less likely way.
-            splits.truncate(
-                splits
-                    .iter()
-                    .position(|split| self.is_row(split))
-                    .map_or(usize::MAX, |row| row + 1),
-            );
+            // A row is no header just because it can be cut in some other way too.
+            let row = splits.iter().position(|split| self.is_row(split));
+            splits.truncate(row.map_or(usize::MAX, |row| row + 1));
             let mut headers: Vec<Header> = splits
                 .iter()
                 .filter_map(|split| self.as_header(split))
                 .collect();
+            headers.retain(|header| {
+                header.known_names > 0 || row.is_none() || self.is_row(&header.split)
+            });
             if let Some(row) = &first_row {
                 headers
                     .retain(|header| header.known_names > 0 && self.is_title(row, &header.split));
@@ -347,7 +346,7 @@ impl Search<'_> {
         let is_title = |&index: &usize| {
             let has_cells = self
                 .split(index, row.separator.clone())
-                .is_some_and(|split| split.row.len() > 1);
+                .is_none_or(|split| split.row.len() > 1);
             let has_digits = self.seen[index].text.contains(|c: char| c.is_ascii_digit());
             self.has_header.is_none()
                 && (!has_cells && !has_digits && row.row.len() > 1

@@ -110,14 +110,22 @@ impl Unit {
             .expect("every kind has a base unit")
     }
 
-    /// The smaller units of bytes, the largest first, and those spelled like this one before others.
+    /// The smaller units of bytes that are spelled like this one, the largest first. Beside MiB, kB
+    /// would be misread.
     pub(crate) fn smaller(&self) -> impl Iterator<Item = &'static Unit> {
-        let is_smaller = |unit: &&Unit| {
-            [unit.kind, self.kind] == [Kind::Bytes; 2]
-                && unit.factor.digits() < self.factor.digits()
+        let style = |unit: &Unit| {
+            (
+                unit.kind,
+                unit.symbol.ends_with('B').then(|| unit.is_decimal_bytes()),
+            )
         };
-        let styled = UNITS.iter().rev().filter(is_smaller);
-        styled.filter(|unit| unit.symbol.ends_with('B') == self.symbol.ends_with('B'))
+        let is_smaller =
+            |unit: &&Unit| unit.kind == Kind::Bytes && unit.factor.digits() < self.factor.digits();
+        UNITS
+            .iter()
+            .rev()
+            .filter(is_smaller)
+            .filter(move |unit| style(unit) == style(self))
     }
 
     /// Whether some tools mean a power of 1024 by it.

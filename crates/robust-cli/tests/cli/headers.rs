@@ -10,6 +10,7 @@ fn the_first_row_of_a_list_without_a_header_is_an_item() {
     for (list, options) in [
         (five, "--columns 2,3"),
         (five, ""),
+        (&five.replace("a,", "\"two\nlines\","), ""),
         (&five.replace(',', " "), ""),
         (&five.replace("a,", "item,"), "--no-header"),
         (&five.replace("a,", "size,"), "--columns 2,3"),
