@@ -50,8 +50,9 @@ pub(crate) fn guillotiere(side: &[u32]) -> guillotiere::AtlasAllocator {
     guillotiere::AtlasAllocator::new(guillotiere::size2(side[0] as i32, side[1] as i32))
 }
 
-/// No box is as large as this.
-const NOTHING_REFUSED: [u32; 2] = [u32::MAX; 2];
+fn covers(size: &[u32], other: &[u32]) -> bool {
+    size[0] >= other[0] && size[1] >= other[1]
+}
 
 /// A page that empties is closed, and a new page goes last.
 #[derive(Clone)]
@@ -60,8 +61,8 @@ pub(crate) struct Pages<A> {
     /// Every page ever opened, with its number of items.
     pages: Vec<(A, u32)>,
     open: Vec<usize>,
-    /// For each page, the last size that it refused.
-    refused: Vec<[u32; 2]>,
+    /// For each page, the smallest sizes that it has refused.
+    refused: Vec<Vec<[u32; 2]>>,
 }
 
 impl<A> Pages<A> {
@@ -81,18 +82,19 @@ impl<A: Allocator> Subject for Pages<A> {
     fn insert(&mut self, size: &[u32]) -> Self::Handle {
         let found = self.open.iter().find_map(|&page| {
             let refused = &mut self.refused[page];
-            if size[0] >= refused[0] && size[1] >= refused[1] {
+            if refused.iter().any(|other| covers(size, other)) {
                 return None;
             }
             let id = self.pages[page].0.allocate(size);
             if id.is_none() {
-                *refused = [size[0], size[1]];
+                refused.retain(|other| !covers(other, size));
+                refused.push([size[0], size[1]]);
             }
             Some((page, id?))
         });
         let (page, id) = found.unwrap_or_else(|| {
             let mut allocator = self.empty.clone();
-            self.refused.push(NOTHING_REFUSED);
+            self.refused.push(Vec::new());
             let id = allocator.allocate(size).expect("an item that fits a page");
             self.open.push(self.pages.len());
             self.pages.push((allocator, 0));
@@ -105,7 +107,7 @@ impl<A: Allocator> Subject for Pages<A> {
     fn remove(&mut self, (page, id): Self::Handle) {
         let (allocator, items) = &mut self.pages[page];
         allocator.free(id);
-        self.refused[page] = NOTHING_REFUSED;
+        self.refused[page].clear();
         *items -= 1;
         if *items == 0 {
             self.open.retain(|&other| other != page);
