@@ -1,16 +1,16 @@
 //! Following a log step by step, with none of the packers' code.
 
-mod floor;
 pub(crate) mod log;
 mod occupancy;
+mod packing;
 
 use crate::model::{Allowance, Arrival, BinNames, Event, Item, Op, Place};
 use crate::policy::Budget;
 use crate::refusal::Refusal;
 use crate::space::{Problem, Space};
 use crate::text::{counted, excerpt, figure};
-use floor::Floor;
 use log::{Entry, Step};
+use packing::Packing;
 use rustc_hash::FxHashMap;
 
 /// Volumes are summed in floating point. This share of a budget is allowed for their rounding.
@@ -56,7 +56,7 @@ struct Motion {
 
 /// A fault is an `Err(String)`, after which the checker is of no further use.
 pub(crate) struct Checker {
-    floor: Floor,
+    packing: Packing,
     bin_names: BinNames,
     promises: Promises,
     pub tally: Tally,
@@ -84,7 +84,7 @@ impl Tally {
 impl Checker {
     pub(crate) fn new(space: &Space, bin_names: BinNames, promises: Promises) -> Self {
         Checker {
-            floor: Floor::new(space),
+            packing: Packing::new(space),
             bin_names,
             promises,
             tally: Tally::default(),
@@ -92,20 +92,20 @@ impl Checker {
     }
 
     pub(crate) fn cost(&self) -> u64 {
-        self.floor.occupancy.cost()
+        self.packing.occupancy.cost()
     }
 
     pub(crate) fn live_items(&self) -> usize {
-        self.floor.len()
+        self.packing.len()
     }
 
     /// Adds an item of the starting layout.
     pub(crate) fn adopt(&mut self, item: &Item) -> Result<(), String> {
         let about = |fault: &str| format!("\"{}\" {fault}", excerpt(&item.id));
-        if let Some((_, objection)) = self.floor.objection(&item.place.size, item.rotation) {
+        if let Some((_, objection)) = self.packing.objection(&item.place.size, item.rotation) {
             return Err(about(&format!("cannot be placed: {objection}")));
         }
-        let owner = self.floor.arrive(
+        let owner = self.packing.arrive(
             &item.id,
             &Arrival {
                 size: item.place.size.clone(),
@@ -113,8 +113,8 @@ impl Checker {
                 pinned: false,
             },
         );
-        self.floor.items[owner].pinned = item.pinned;
-        self.floor
+        self.packing.items[owner].pinned = item.pinned;
+        self.packing
             .put(owner, item.place.clone())
             .map_err(|fault| about(&fault))?;
         self.tally.peak_cost = self.cost();
@@ -122,28 +122,28 @@ impl Checker {
     }
 
     pub(crate) fn close(&mut self, bin: u32) {
-        self.floor.drained.insert(bin);
+        self.packing.drained.insert(bin);
     }
 
     /// Why every packer must refuse `event`.
     pub(crate) fn objection(&self, event: &Event) -> Option<Refusal> {
-        let is_live = self.floor.owner(&event.id).is_some();
+        let is_live = self.packing.owner(&event.id).is_some();
         let (axis, reason) = match &event.op {
             Op::Insert(_) if is_live => (None, "expected an id that is not live"),
-            Op::Insert(arrival) => self.floor.objection(&arrival.size, arrival.rotation)?,
+            Op::Insert(arrival) => self.packing.objection(&arrival.size, arrival.rotation)?,
             Op::Remove | Op::Resize(_) | Op::Pin | Op::Unpin if !is_live => {
                 (None, "expected the id of a live item")
             }
-            Op::Resize(size) => self.floor.objection(
+            Op::Resize(size) => self.packing.objection(
                 size,
-                self.floor.items[self.floor.owner(&event.id)?].rotation,
+                self.packing.items[self.packing.owner(&event.id)?].rotation,
             )?,
             Op::Drain | Op::Reopen => match self.bin_names.find(&event.id) {
-                _ if self.floor.space.problem == Problem::Strip => {
+                _ if self.packing.space.problem == Problem::Strip => {
                     (None, "a strip has no bins to drain or reopen")
                 }
                 None => (None, "expected the number or name of a bin"),
-                Some(bin) if event.op == Op::Drain && self.floor.holds_pinned(bin) => {
+                Some(bin) if event.op == Op::Drain && self.packing.holds_pinned(bin) => {
                     (None, "it holds a pinned item")
                 }
                 Some(_) => return None,
@@ -158,14 +158,14 @@ impl Checker {
 
     /// Whether a packer may refuse `event`, although it is valid.
     fn may_refuse(&self, event: &Event) -> bool {
-        let (floor, space) = (&self.floor, &self.floor.space);
+        let (packing, space) = (&self.packing, &self.packing.space);
         let is_limited = space.max_bins.is_some() || space.max_height.is_some();
         match &event.op {
             Op::Insert(_) => is_limited,
             Op::Resize(_) => {
-                let is_pinned = floor
+                let is_pinned = packing
                     .owner(&event.id)
-                    .is_some_and(|owner| floor.items[owner].pinned);
+                    .is_some_and(|owner| packing.items[owner].pinned);
                 is_limited || is_pinned || self.promises.max_moves == Some(0)
             }
             // An empty bin's id may be out of range.
@@ -177,7 +177,7 @@ impl Checker {
     fn is_empty(&self, bin: &str) -> bool {
         self.bin_names
             .find(bin)
-            .is_some_and(|bin| self.floor.occupancy.is_empty(bin))
+            .is_some_and(|bin| self.packing.occupancy.is_empty(bin))
     }
 
     /// Checks a line that reports an error. `event` is missing if its row cannot be read.
@@ -218,19 +218,19 @@ impl Checker {
 
     /// What happens before the steps run.
     fn begin(&mut self, event: &Event) {
-        let floor = &mut self.floor;
-        match (&event.op, floor.owner(&event.id)) {
+        let packing = &mut self.packing;
+        match (&event.op, packing.owner(&event.id)) {
             (Op::Insert(arrival), _) => {
-                self.tally.changed += floor.space.volume(&arrival.size);
-                floor.arrive(&event.id, arrival);
+                self.tally.changed += packing.space.volume(&arrival.size);
+                packing.arrive(&event.id, arrival);
             }
             (Op::Remove, Some(owner)) => {
-                self.tally.changed += floor.space.volume(&floor.items[owner].size);
-                floor.depart(owner);
+                self.tally.changed += packing.space.volume(&packing.items[owner].size);
+                packing.depart(owner);
             }
-            (Op::Pin | Op::Unpin, Some(owner)) => floor.items[owner].pinned = event.op == Op::Pin,
-            (Op::Drain, _) => floor.drained.extend(self.bin_names.find(&event.id)),
-            (Op::Reopen, _) => floor
+            (Op::Pin | Op::Unpin, Some(owner)) => packing.items[owner].pinned = event.op == Op::Pin,
+            (Op::Drain, _) => packing.drained.extend(self.bin_names.find(&event.id)),
+            (Op::Reopen, _) => packing
                 .drained
                 .retain(|&bin| Some(bin) != self.bin_names.find(&event.id)),
             _ => {}
@@ -254,8 +254,8 @@ impl Checker {
             let (owner, was) = self.take_step(step).map_err(about)?;
             if let Some(was) = &was {
                 motion.moves += 1;
-                motion.drains |= self.floor.drained.contains(&was.bin);
-                motion.stepped += self.floor.space.volume(&self.floor.items[owner].size);
+                motion.drains |= self.packing.drained.contains(&was.bin);
+                motion.stepped += self.packing.space.volume(&self.packing.items[owner].size);
             }
             origins.entry(owner).or_insert(was);
         }
@@ -265,9 +265,9 @@ impl Checker {
             excerpt(&event.id)
         );
         for (owner, origin) in origins {
-            let item = &self.floor.items[owner];
+            let item = &self.packing.items[owner];
             if origin.is_some() && origin != item.place {
-                motion.net += self.floor.space.volume(&item.size);
+                motion.net += self.packing.space.volume(&item.size);
             }
         }
         Ok(motion)
@@ -276,19 +276,19 @@ impl Checker {
     /// Returns the item that moved, and where it was.
     fn take_step(&mut self, step: &Step) -> Result<(usize, Option<Place>), String> {
         let owner = self.origin(step)?;
-        let item = &self.floor.items[owner];
-        let to = step.to.scaled(&self.floor.space, &item.size)?;
+        let item = &self.packing.items[owner];
+        let to = step.to.scaled(&self.packing.space, &item.size)?;
         require!(item.place.as_ref() != Some(&to), "moves to where it is");
         require!(!item.pinned, "moves, but is pinned");
-        let was = self.floor.lift(owner);
-        self.floor.put(owner, to)?;
+        let was = self.packing.lift(owner);
+        self.packing.put(owner, to)?;
         Ok((owner, was))
     }
 
     /// The item of a step that starts where the item is.
     fn origin(&self, step: &Step) -> Result<usize, String> {
-        let owner = self.floor.owner(&step.id).ok_or("is not live")?;
-        let (space, item) = (&self.floor.space, &self.floor.items[owner]);
+        let owner = self.packing.owner(&step.id).ok_or("is not live")?;
+        let (space, item) = (&self.packing.space, &self.packing.items[owner]);
         let from = step
             .from
             .as_ref()
@@ -300,31 +300,31 @@ impl Checker {
 
     /// The old size departs, and the new one arrives. Returns whether the item moves.
     fn resize(&mut self, step: &Step, size: &[u64]) -> Result<bool, String> {
-        let (owner, floor) = (self.origin(step)?, &mut self.floor);
-        let to = step.to.scaled(&floor.space, size)?;
-        let stays = floor
+        let (owner, packing) = (self.origin(step)?, &mut self.packing);
+        let to = step.to.scaled(&packing.space, size)?;
+        let stays = packing
             .lift(owner)
             .is_some_and(|was| (was.bin, &was.at) == (to.bin, &to.at));
-        let old = std::mem::replace(&mut floor.items[owner].size, size.into());
-        self.tally.changed += floor.space.volume(&old) + floor.space.volume(size);
+        let old = std::mem::replace(&mut packing.items[owner].size, size.into());
+        self.tally.changed += packing.space.volume(&old) + packing.space.volume(size);
         if stays {
-            return floor.put_back(owner, to).map(|()| false);
+            return packing.put_back(owner, to).map(|()| false);
         }
-        require!(!floor.items[owner].pinned, "moves, but is pinned");
-        self.tally.ordered += floor.space.volume(size);
-        floor.put(owner, to).map(|()| true)
+        require!(!packing.items[owner].pinned, "moves, but is pinned");
+        self.tally.ordered += packing.space.volume(size);
+        packing.put(owner, to).map(|()| true)
     }
 
     /// What must hold once the steps have run.
     fn end(&mut self, event: &Event, motion: &Motion) -> Result<(), String> {
-        match (&event.op, self.floor.owner(&event.id)) {
+        match (&event.op, self.packing.owner(&event.id)) {
             (Op::Insert(arrival), Some(owner)) => {
                 require!(
-                    self.floor.items[owner].place.is_some(),
+                    self.packing.items[owner].place.is_some(),
                     "\"{}\" is never placed",
                     excerpt(&event.id)
                 );
-                self.floor.items[owner].pinned = arrival.pinned;
+                self.packing.items[owner].pinned = arrival.pinned;
             }
             (Op::Drain, _) => {
                 require!(
@@ -359,7 +359,7 @@ impl Checker {
     }
 
     fn check_allowance(&self, allowance: &Allowance, motion: &Motion) -> Result<(), String> {
-        let volume = motion.stepped * self.floor.space.cost_unit();
+        let volume = motion.stepped * self.packing.space.cost_unit();
         require!(
             allowance.moves.is_none_or(|most| motion.moves <= most),
             "compact makes {}, past its limit",
@@ -390,14 +390,14 @@ impl Checker {
         require!(
             tally.migrated <= allowed * tally.changed * (1.0 + ROUNDING),
             "a volume of {} has moved, but {budget} allows {}",
-            figure(tally.migrated * self.floor.space.cost_unit()),
-            figure(allowed * tally.changed * self.floor.space.cost_unit())
+            figure(tally.migrated * self.packing.space.cost_unit()),
+            figure(allowed * tally.changed * self.packing.space.cost_unit())
         );
         Ok(())
     }
 
     fn check_figures(&self, entry: &Entry) -> Result<(), String> {
-        let actual = self.floor.space.cost(self.cost());
+        let actual = self.packing.space.cost(self.cost());
         let read =
             |text| log::number(text, actual.scale).map_err(|fault| format!("the line {fault}"));
         require!(

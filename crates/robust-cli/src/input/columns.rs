@@ -369,16 +369,20 @@ impl Columns {
     /// A column by its exact name, its loose name, or its number from 1.
     fn find(&self, name: &str) -> Option<usize> {
         let (name, key) = (name.trim(), key(name));
-        let by = |spell: fn(&str) -> String, wanted: String| {
-            self.names.iter().position(|held| spell(held) == wanted)
-        };
         let is_share = |column: &usize| self.names[*column].contains('%');
         let loose = (0..self.keys.len()).filter(|&column| self.keys[column] == key);
-        let exact =
-            by(str::to_owned, name.to_owned()).or(loose.clone().find(|column| !is_share(column)));
+        let exact = self
+            .names
+            .iter()
+            .position(|held| held == name)
+            .or(loose.clone().find(|column| !is_share(column)));
         exact
             .or(position(name, self.names.len()))
-            .or_else(|| by(size_key, size_key(name)).filter(|_| self.called(name).len() == 1))
+            .or_else(|| {
+                <[usize; 1]>::try_from(self.called(name))
+                    .ok()
+                    .map(|[only]| only)
+            })
             .or(loose.min())
     }
 

@@ -8,7 +8,7 @@ use robust_all::Rotation;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-pub(crate) struct Floor {
+pub(crate) struct Packing {
     pub space: Space,
     pub occupancy: Occupancy,
     pub drained: BTreeSet<u32>,
@@ -26,9 +26,9 @@ pub(crate) struct Live {
     pub place: Option<Place>,
 }
 
-impl Floor {
+impl Packing {
     pub(crate) fn new(space: &Space) -> Self {
-        Floor {
+        Packing {
             space: space.clone(),
             occupancy: Occupancy::new(space),
             drained: BTreeSet::new(),
