@@ -84,12 +84,17 @@ fn churn_time(empty: &Trace, sizes: Sizes, policy: Policy, live: usize) -> f64 {
     clock.elapsed().as_nanos() as f64 / played as f64
 }
 
+/// `PROBLEM=text` keeps to the problems with that text in their name.
 fn growth() {
     println!(
         "\n| problem | policy | ns an event at 10^5 | at 10^6 | growth |\n{}|",
         "| --- ".repeat(5)
     );
+    let wanted = std::env::var("PROBLEM").unwrap_or_default();
     for (empty, sizes) in problems() {
+        if !empty.name.contains(&wanted) {
+            continue;
+        }
         for (name, policy) in [
             ("m = 1", Policy::Budget(1.0)),
             ("ε = 0.5", Policy::Phased(0.5)),
