@@ -180,13 +180,9 @@ impl Search<'_> {
                 .chain(spaces)
                 .collect(),
         };
-        // Commas in aligned columns are decimal marks.
-        if text
-            .split(',')
-            .any(|cell| cell.trim().contains("  ") && !cell.contains('"'))
-        {
-            separators.sort_by_key(|separator| *separator == Separator::Char(','));
-        }
+        // In aligned columns, commas and the like are part of a number or a name.
+        let holds_gap = |cell: &str| cell.trim().contains("  ") && !cell.contains('"');
+        separators.sort_by_key(|separator| matches!(*separator, Separator::Char(delimiter) if delimiter != '\t' && text.split(delimiter).any(holds_gap)));
         let splits = separators
             .into_iter()
             .filter_map(|separator| self.split(index, separator));

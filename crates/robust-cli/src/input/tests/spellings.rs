@@ -179,7 +179,7 @@ fn millimetres(sides: &[u64; 2]) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(5000))]
 
     #[test]
     fn of_a_trace(items in items(), spelling in spellings()) {
