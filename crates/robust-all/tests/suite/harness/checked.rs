@@ -75,6 +75,8 @@ impl Checked {
         let preview = preview.map(|preview| self.packer.call(&preview, &self.model.setup));
         let fits =
             matches!(call, Call::Insert(Item { size, rotation: None }) if self.packer.fits(size));
+        // A drain that goes on in this update may need a bin of its own.
+        let fits = fits && self.model.stragglers().next().is_none();
         let result = self.packer.call(call, &self.model.setup);
         if fits
             && matches!(self.setup().policy, Policy::Budget(_))
