@@ -4,7 +4,7 @@ use crate::names::{self, size_key};
 use crate::options::ReadOptions;
 use crate::space::Problem;
 use crate::text::excerpt;
-use crate::units::{Gauge, Kind, Unit, could_be_cores, split};
+use crate::units::{Gauge, Kind, Unit, could_be_cores, in_base_unit, split};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use robust_formats::number::{Decimal, Notation, NumberError};
 
@@ -29,8 +29,7 @@ impl Limit {
     }
 
     pub(crate) fn in_base_unit(&self) -> Result<Decimal, NumberError> {
-        self.unit
-            .map_or(Ok(self.number), |unit| self.number.times(unit.factor))
+        in_base_unit(self.number, self.unit)
     }
 }
 
@@ -207,7 +206,7 @@ pub(crate) fn gauge(
             || limit
                 .unit
                 .is_some_and(|unit| unit.kind == Kind::Count && unit.factor == 1.into()),
-        limit: Some(limit.number),
+        limit: limit.number,
     })
 }
 

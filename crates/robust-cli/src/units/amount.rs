@@ -1,5 +1,6 @@
 //! A packer's number in the user's unit, for people and for programs.
 
+use super::gauge::in_base_unit;
 use super::unit::Unit;
 use num_bigint::BigUint;
 use robust_formats::number::{Decimal, NumberError};
@@ -33,9 +34,7 @@ impl Scale {
 
     /// The value that JSON shows as `number`.
     pub(crate) fn value_of(self, number: Decimal) -> Result<u64, NumberError> {
-        let exact = self
-            .unit
-            .map_or(Ok(number), |unit| number.times(unit.factor));
+        let exact = in_base_unit(number, self.unit);
         let exact = exact.and_then(|base| base.scaled(self.places));
         let (Some(unit), Err(NumberError::TooFine(_) | NumberError::TooLarge)) =
             (self.unit, &exact)

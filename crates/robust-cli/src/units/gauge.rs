@@ -14,7 +14,7 @@ pub(crate) enum SizeError {
 }
 
 /// How the numbers of one axis are read.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Gauge {
     /// The capacity's unit.
     pub unit: Option<&'static Unit>,
@@ -23,7 +23,7 @@ pub(crate) struct Gauge {
     /// Whether the axis is a count of processors, as its name may show. Then `500m` is a half.
     pub counts_cores: bool,
     /// The capacity's number.
-    pub limit: Option<Decimal>,
+    pub limit: Decimal,
 }
 
 /// The number and the unit of a cell. Either may be empty.
@@ -44,6 +44,11 @@ pub(crate) fn could_be_cores(limit: Decimal) -> bool {
     limit.rounded_up(0).digits() < 1000
 }
 
+/// A number without a unit stays as it is.
+pub(crate) fn in_base_unit(number: Decimal, unit: Option<&Unit>) -> Result<Decimal, NumberError> {
+    unit.map_or(Ok(number), |unit| number.times(unit.factor))
+}
+
 impl Gauge {
     /// The size in the base unit, or as it stands if the capacity has no unit.
     pub(crate) fn read(&self, text: &str, notation: &mut Notation) -> Result<Decimal, SizeError> {
@@ -62,7 +67,7 @@ impl Gauge {
                 "1 {symbol} is read as {bytes} bytes; KiB, MiB and GiB are the powers of 1024"
             ));
         }
-        Ok(unit.map_or(Ok(number), |unit| number.times(unit.factor))?)
+        Ok(in_base_unit(number, unit)?)
     }
 
     fn unit_of_bare(&self, number: Decimal) -> Result<Option<&'static Unit>, SizeError> {
@@ -90,7 +95,7 @@ impl Gauge {
                 "expected a number, perhaps with a unit such as mm, px or Mi; \"{symbol}\" is not one"
             ));
         };
-        let limit = self.limit.unwrap_or(10.into());
+        let limit = self.limit;
         let Some(own) = self.unit else {
             let is_in_cores = self.counts_cores && could_be_cores(limit);
             return match (first.kind, symbol) {

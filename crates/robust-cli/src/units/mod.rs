@@ -6,7 +6,7 @@ mod precision;
 mod unit;
 
 pub(crate) use amount::{Amount, Scale};
-pub(crate) use gauge::{Gauge, SizeError, could_be_cores, is_measure, split};
+pub(crate) use gauge::{Gauge, SizeError, could_be_cores, in_base_unit, is_measure, split};
 pub(crate) use precision::Precision;
 pub(crate) use unit::{Kind, Unit};
 
