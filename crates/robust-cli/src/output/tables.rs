@@ -2,7 +2,7 @@
 
 use crate::input::items::Entry;
 use crate::model::{BinNames, Item};
-use crate::names::is_reserved;
+use crate::names::{before_unit, is_reserved};
 use crate::session::{Session, Update};
 use crate::space::{Problem, Space};
 use crate::text::csv_cell;
@@ -76,8 +76,15 @@ impl<'a> PlaceColumns<'a> {
             write!(out, ",{}", csv_cell(&self.bin_names.name(bin)))?;
         }
         let mut numbers = at.iter().enumerate().chain(size.iter().enumerate());
-        numbers
-            .try_for_each(|(axis, &value)| write!(out, ",{}", self.space.units.amount(axis, value)))
+        numbers.try_for_each(|(axis, &value)| self.write_amount(out, axis, value))
+    }
+
+    /// Plain cores have no symbol, but under a name such as `cpu_milli` they would be misread without one.
+    fn write_amount(&self, out: &mut dyn Write, axis: usize, value: u64) -> io::Result<()> {
+        let amount = self.space.units.amount(axis, value);
+        let is_plain = amount.scale.unit.is_some_and(|unit| unit.symbol.is_empty());
+        let is_misread = is_plain && before_unit(&self.size_names[axis]).1.is_some();
+        write!(out, ",{amount}{}", if is_misread { "cores" } else { "" })
     }
 
     fn rotation_cell(&self, rotation: Rotation) -> &'static str {
@@ -109,7 +116,7 @@ impl<'a> PlaceColumns<'a> {
         for (entry, count) in entries {
             out.write_all(csv_cell(&entry.id).as_bytes())?;
             for (axis, &side) in entry.size.iter().enumerate() {
-                write!(out, ",{}", self.space.units.amount(axis, side))?;
+                self.write_amount(out, axis, side)?;
             }
             writeln!(out, ",{count}{}", self.rotation_cell(entry.rotation))?;
         }

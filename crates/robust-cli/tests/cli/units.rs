@@ -229,3 +229,11 @@ fn an_ambiguous_unit_says_how_to_settle_it() {
         }
     }
 }
+
+#[test]
+fn a_layout_under_a_name_with_a_unit_reads_back_as_it_was_written() {
+    let desk = Desk::with("t.csv", "id,cpu_milli\na,20000\nb,20000\n");
+    let options = "--problem vector --capacity cpu=32";
+    desk.ok(&format!("pack t.csv {options} --layout-out l.csv"));
+    assert_eq!(desk.json(&format!("compact l.csv {options}"))["cost"], 2);
+}
