@@ -178,11 +178,28 @@ const REPACKED: usize = 10_000;
 fn repack() -> anyhow::Result<()> {
     const SIDE: u32 = 1_000_000;
     println!(
-        "\n| 10,000 items, seconds | a repack | its backstop | with the exact simplex |\n{}|",
-        "| --- ".repeat(4)
+        "\n| 10,000 items, seconds | a repack | its backstop | with the exact simplex | backstop at ε = 0.02 |\n{}|",
+        "| --- ".repeat(5)
     );
     let problems = [
-        ("vector", 3, Instance::vector([SIDE; 3])?, Rotation::Fixed),
+        (
+            "2 resources",
+            2,
+            Instance::vector([SIDE; 2])?,
+            Rotation::Fixed,
+        ),
+        (
+            "3 resources",
+            3,
+            Instance::vector([SIDE; 3])?,
+            Rotation::Fixed,
+        ),
+        (
+            "10 resources",
+            10,
+            Instance::vector([SIDE; 10])?,
+            Rotation::Fixed,
+        ),
         ("1-D bin", 1, Instance::bin([SIDE])?, Rotation::Fixed),
         ("2-D bin", 2, Instance::bin([SIDE; 2])?, Rotation::Fixed),
         (
@@ -206,7 +223,7 @@ fn repack() -> anyhow::Result<()> {
         ),
     ];
     for (name, dimension, empty, rotation) in problems {
-        let mut longest = [0f64; 3];
+        let mut longest = [0f64; 4];
         for (least, most) in SHARES {
             let (mut instance, mut random) = (empty.clone(), fastrand::Rng::with_seed(1));
             let mut side = |_| (f64::from(SIDE) * (least + (most - least) * random.f64())) as u32;
@@ -219,15 +236,19 @@ fn repack() -> anyhow::Result<()> {
                 let cost = if rung == 0 {
                     Some(offline::repack(&instance)?.cost())
                 } else {
-                    offline::backstop_cost(&instance, rung == 2)
+                    offline::backstop_cost(
+                        &instance,
+                        if rung == 3 { 0.02 } else { 0.25 },
+                        rung == 2,
+                    )
                 };
                 anyhow::ensure!(cost.is_some(), "{name}: the backstop did not finish");
                 *longest = longest.max(clock.elapsed().as_secs_f64());
             }
         }
         println!(
-            "| {name} | {:.2} | {:.2} | {:.1} |",
-            longest[0], longest[1], longest[2]
+            "| {name} | {:.2} | {:.2} | {:.2} | {:.1} |",
+            longest[0], longest[1], longest[2], longest[3]
         );
     }
     Ok(())

@@ -168,6 +168,7 @@ mod tests {
                 Algorithm::DeterministicRounding,
                 Algorithm::FirstFitDecreasing,
             ),
+            (Algorithm::Halving, Algorithm::FirstFitDecreasing),
             (Algorithm::KenyonRemila, Algorithm::Nfdh),
             (Algorithm::RotatingStrip, Algorithm::Nfdh),
         ];

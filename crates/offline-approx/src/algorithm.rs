@@ -18,7 +18,8 @@ pub enum Algorithm {
     Nfdh,
     /// First fit decreasing on each item's largest coordinate: ratio 11d/9 for d resources.
     FirstFitDecreasing,
-    /// Fernandez de la Vega and Lueker's scheme on each item's largest coordinate: (1 + ε)·d.
+    /// Fernandez de la Vega and Lueker's scheme, with Karmarkar and Karp's finer grouping, on each item's
+    /// largest coordinate: (1 + ε)·d.
     LinearGrouping,
     /// Kenyon and Rémila's scheme for 2-D strips without rotation: 1 + ε.
     KenyonRemila,
@@ -38,6 +39,8 @@ pub enum Algorithm {
     /// The schemes for cubes in bins and strips: 1 + ε, if the pattern search finishes. See
     /// [`Solution::attainment`](crate::Solution::attainment).
     Hypercube,
+    /// Chekuri and Khanna's rounding of vectors, without an LP: ratio (d + 3)/2.
+    Halving,
 }
 
 impl Algorithm {
@@ -55,6 +58,7 @@ impl Algorithm {
         Algorithm::IterativeRounding,
         Algorithm::DeterministicRounding,
         Algorithm::Hypercube,
+        Algorithm::Halving,
     ];
 
     /// The name that [`FromStr`](core::str::FromStr) reads and [`Display`](fmt::Display) writes.
@@ -81,6 +85,7 @@ impl Algorithm {
             Algorithm::IterativeRounding => ("iterative-rounding", "vectors"),
             Algorithm::DeterministicRounding => ("deterministic-rounding", "vectors"),
             Algorithm::Hypercube => ("hypercube", "cubes in cubic bins or on a cubic base"),
+            Algorithm::Halving => ("halving", "vectors"),
         }
     }
 }

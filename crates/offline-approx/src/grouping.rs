@@ -1,71 +1,18 @@
-//! Linear grouping: large lengths rounded up to a few sizes, and the LP over those sizes.
+//! Large lengths rounded up to a few sizes, and the LP over those sizes.
 
+use crate::accuracy::{Accuracy, cut};
 use crate::budget::Budget;
 use crate::lp::PriceList;
 use crate::lp::{Knapsack, ONE, Pattern, Program, Stop};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
-#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
-use num_traits::Float as _;
 
-/// Schemes treat a smaller ε as this one, and state their bounds accordingly.
-pub(crate) const MIN_EPSILON: f64 = 0.001;
-
-/// The work after which floating point is taken not to converge, and the exact simplex takes over.
-const FLOAT_WORK: u64 = 60_000_000_000;
+/// After this much work times the fourth power of the rows, floating point is taken not to converge,
+/// and the exact simplex takes over.
+const FLOAT_WORK: u64 = 10_000;
 
 /// The most rows an LP may have, whatever ε asks for.
-const MAX_GROUPS: usize = 512;
-
-/// The parameters of a scheme with ratio 1 + ε.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Accuracy {
-    pub(crate) epsilon: f64,
-    /// A length is large if it exceeds the capacity divided by this.
-    pub(crate) parts: u64,
-    pub(crate) groups: usize,
-    pub(crate) float_work: u64,
-}
-
-impl Accuracy {
-    /// Makes both parts/(parts − 1) and (1 + tolerance)(1 + parts/groups) at most 1 + ε.
-    #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
-    pub(crate) fn for_bins(epsilon: f64) -> Self {
-        let parts = (1.0 / epsilon).ceil() + 1.0;
-        Accuracy::new(
-            epsilon,
-            parts,
-            (1.0 + epsilon) / (1.0 + epsilon / 8.0) - 1.0,
-        )
-    }
-
-    /// Makes (1 + parts/groups)·parts/(parts − 1) less than 1 + ε, and parts/groups less than ε/2.
-    #[cfg(feature = "strip-no-std")]
-    pub(crate) fn for_strips(epsilon: f64) -> Self {
-        let parts = (2.0 / epsilon).ceil() + 1.0;
-        Accuracy::new(epsilon, parts, epsilon - (1.0 + epsilon) / parts)
-    }
-
-    /// Grouping may add less than the fraction `loss` of the volume.
-    fn new(epsilon: f64, parts: f64, loss: f64) -> Self {
-        let groups = (parts / loss * (1.0 + 1e-9)).ceil() as usize;
-        Accuracy {
-            epsilon,
-            parts: parts as u64,
-            groups,
-            float_work: FLOAT_WORK,
-        }
-    }
-
-    /// How far from optimal the LP may stop.
-    pub(crate) fn tolerance(self) -> f64 {
-        self.epsilon / 8.0
-    }
-
-    pub(crate) fn is_large(self, length: u64, capacity: u64) -> bool {
-        length > capacity / self.parts
-    }
-}
+pub(crate) const MAX_GROUPS: usize = 768;
 
 /// A length, with how much of it there is: 1 for an item in a bin, its height in a strip.
 #[derive(Clone, Copy)]
@@ -97,32 +44,49 @@ pub(crate) struct Realised<P> {
 }
 
 impl Groups {
-    /// At most `wanted` groups. Rounding costs no more than a piece of full length and of weight
-    /// total/`wanted`, and nothing if there are no more than `wanted` distinct lengths.
-    pub(crate) fn new(mut pieces: Vec<Piece>, wanted: usize) -> Self {
-        let limit = wanted.min(MAX_GROUPS);
+    /// Linear grouping into at most `wanted` groups. Rounding costs no more than a piece of full length
+    /// and of weight total/`wanted`.
+    pub(crate) fn linear(pieces: Vec<Piece>, wanted: usize) -> Self {
+        Groups::new(pieces, wanted, |pieces| cut_evenly(pieces, wanted))
+    }
+
+    /// Geometric grouping of large pieces.
+    pub(crate) fn geometric(pieces: Vec<Piece>, accuracy: Accuracy) -> Self {
+        Groups::new(pieces, accuracy.groups(), |pieces| {
+            accuracy.grouping.cut(pieces)
+        })
+    }
+
+    /// Nothing is rounded if there are no more than `wanted` distinct lengths.
+    fn new(
+        mut pieces: Vec<Piece>,
+        wanted: usize,
+        into_wanted: impl Fn(&[(u64, f64)]) -> Vec<usize>,
+    ) -> Self {
         pieces.sort_unstable_by_key(|piece| (Reverse(piece.length), piece.item));
-        let exact = pieces.chunk_by(|a, b| a.length == b.length).count() <= limit;
-        let total: u128 = pieces.iter().map(|piece| u128::from(piece.weight)).sum();
-        let mut groups = Groups {
-            coarse: !exact && limit < wanted,
-            ..Groups::default()
-        };
-        let (mut top, mut band) = (0, 0);
-        for piece in pieces {
-            top += u128::from(piece.weight);
-            let rises = exact || top * limit as u128 > band * total;
-            if rises {
-                band = (top * limit as u128).div_ceil(total);
-            }
-            if rises && groups.sizes.last() != Some(&piece.length) {
-                groups.sizes.push(piece.length);
-                groups.demands.push(0);
-                groups.members.push(Vec::new());
-            }
-            let last = groups.sizes.len() - 1;
-            groups.demands[last] += u128::from(piece.weight);
-            groups.members[last].push(piece.item);
+        let weighed: Vec<_> = pieces
+            .iter()
+            .map(|piece| (piece.length, piece.weight as f64))
+            .collect();
+        let (mut counts, mut groups) = (cut(&weighed, |_| 0.0), Groups::default());
+        if counts.len() > wanted {
+            counts = into_wanted(&weighed);
+        }
+        if counts.len() > MAX_GROUPS {
+            (counts, groups.coarse) = (cut_evenly(&weighed, MAX_GROUPS), true);
+        }
+        let mut rest = &pieces[..];
+        for group in counts
+            .into_iter()
+            .filter_map(|count| rest.split_off(..count))
+        {
+            groups.sizes.push(group[0].length);
+            groups
+                .demands
+                .push(group.iter().map(|piece| u128::from(piece.weight)).sum());
+            groups
+                .members
+                .push(group.iter().map(|piece| piece.item).collect());
         }
         groups
     }
@@ -183,7 +147,7 @@ impl Groups {
         let float_work = if budget.distrusts_floats {
             0
         } else {
-            accuracy.float_work
+            FLOAT_WORK.saturating_mul((accuracy.groups().max(50) as u64).saturating_pow(4))
         };
         let rough = budget.at_most(float_work, |budget| program.solve(&mut knapsack, budget));
         let packing = build(&rough.columns);
@@ -206,4 +170,9 @@ impl Groups {
             finished,
         }
     }
+}
+
+fn cut_evenly(pieces: &[(u64, f64)], groups: usize) -> Vec<usize> {
+    let total: f64 = pieces.iter().map(|piece| piece.1).sum();
+    cut(pieces, |_| total / groups as f64)
 }

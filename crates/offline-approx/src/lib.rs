@@ -20,16 +20,21 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod accuracy;
 mod algorithm;
+mod backstop;
 mod bounds;
 mod budget;
 mod cells;
 mod clock;
 #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod cubes;
+mod dynamic;
 mod grouping;
 #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod guillotine;
+#[cfg(feature = "vector-no-std")]
+mod halving;
 #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod harmonic;
 mod instance;
@@ -90,8 +95,5 @@ pub(crate) use packing::Packing;
 ))]
 pub(crate) use validate::check;
 
-#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
-mod dynamic;
-#[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 #[doc(hidden)]
-pub use dynamic::BoxLadder;
+pub use dynamic::{Aim, Ladder};

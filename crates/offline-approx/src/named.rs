@@ -1,7 +1,7 @@
 //! Which code each named algorithm runs on each problem.
 
+use crate::accuracy::{Accuracy, MIN_EPSILON};
 use crate::budget::Budget;
-use crate::grouping::{Accuracy, MIN_EPSILON};
 use crate::instance::Family;
 use crate::run::Run;
 use crate::{Algorithm, Instance, Options, cells};
@@ -125,6 +125,7 @@ fn on_vectors(instance: &Instance, options: &Options, budget: &mut Budget) -> Op
             simple(),
             Some(vectors::deterministic(instance, epsilon, budget)),
         ),
+        Algorithm::Halving => (simple(), Some(crate::halving::pack(instance, budget))),
         Algorithm::IterativeRounding => {
             let mut run = simple();
             let (packing, lower_bound) = vectors::iterative(instance, epsilon, seed, budget);

@@ -57,6 +57,7 @@ pub fn pack(instance: &Instance, options: &Options) -> Result<Solution, PackErro
         work,
         seed: options.seed,
         deadline,
+        is_portable: false,
     };
     let most = options
         .limit
@@ -113,9 +114,9 @@ fn by_name(instance: &Instance, options: &Options, effort: &Effort) -> Result<So
     let (mut simple, scheme) = named::run(instance, options, &mut budget)
         .ok_or(PackError::Inapplicable(options.algorithm))?;
     let aim = scheme.map(|scheme| {
-        simple.offer(scheme.packing);
-        simple.lower_bound = simple.lower_bound.max(scheme.lower_bound);
-        (scheme.finished, scheme.target)
+        let aim = (scheme.finished, scheme.target);
+        simple.take_from(scheme);
+        aim
     });
     let packing = simple.packing.ok_or(Error::Overflow)?;
     let bound = fast_bound(

@@ -24,6 +24,12 @@ impl Run {
         }
     }
 
+    /// Takes the packing and the lower bound of another run, where they are better.
+    pub(crate) fn take_from(&mut self, other: Run) {
+        self.offer(other.packing);
+        self.lower_bound = self.lower_bound.max(other.lower_bound);
+    }
+
     /// Takes `other` if it is cheaper. What was proved about the cost still holds.
     pub(crate) fn offer(&mut self, other: Option<Packing>) {
         let both = self.packing.take().into_iter().chain(other);

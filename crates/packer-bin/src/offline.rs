@@ -1,6 +1,7 @@
 //! The offline algorithm: the ladder of `offline-approx`.
 
 use crate::packing::BinProblem;
+use offline_approx::Aim;
 use robust_core::{Bound, Offline, Plan, Slot};
 use robust_geometry::BoxPlace;
 
@@ -14,7 +15,24 @@ impl Offline<BinProblem> for BinOffline {
         problem.ladder.bound()
     }
 
+    fn least_ratio(&self, problem: &BinProblem) -> f64 {
+        problem.ladder.least_ratio()
+    }
+
     fn pack(&self, problem: &BinProblem, slots: &[Slot]) -> Option<(u64, Plan<BoxPlace>)> {
-        problem.ladder.pack(&problem.packing.boxes, slots, u64::MAX)
+        problem
+            .ladder
+            .pack_boxes(Aim::Proof, &problem.packing.boxes, slots)
+    }
+
+    fn search(
+        &self,
+        problem: &BinProblem,
+        slots: &[Slot],
+        work: u64,
+    ) -> Option<(u64, Plan<BoxPlace>)> {
+        problem
+            .ladder
+            .pack_boxes(Aim::Search(work), &problem.packing.boxes, slots)
     }
 }

@@ -69,7 +69,7 @@ impl<T: Scalar> BinPackerBuilder<T> {
     /// The packer, or the error of the first option that is out of range.
     pub fn build(self) -> Result<BinPacker<T>, Error> {
         let problem = BinProblem::new(self.shape, self.max_bins, &self.settings)?;
-        let online = BinOnline::new(&problem);
+        let online = BinOnline::new(&problem, &self.settings);
         Ok(BinPacker {
             engine: Packer::new(problem, online, BinOffline, self.settings)?,
             scalar: PhantomData,

@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
-use offline_approx::{BoxLadder, Instance};
+use offline_approx::{Instance, Ladder};
 use robust_core::internal::{Bins, Kind};
 use robust_core::{Allowance, Error, Settings, Slot};
 use robust_geometry::{
     BoxPacking, BoxPlace, Boxes, Cuboid, IndexedPacking, NO_CEILING, Regions, Rotation, Shape,
-    lowest_fit,
+    Tiers, lowest_fit,
 };
 
 /// Before a bin is opened, this many of the lightest are searched exactly...
@@ -64,7 +64,7 @@ pub(crate) fn open_if(may_enter: bool) -> u64 {
 #[derive(Clone, Debug)]
 pub struct BinProblem {
     pub(crate) packing: IndexedPacking<WholeBins>,
-    pub(crate) ladder: BoxLadder,
+    pub(crate) ladder: Ladder,
     /// The number of boxes no two of which can share a bin.
     pub(crate) large: u64,
 }
@@ -73,12 +73,16 @@ impl BinProblem {
     /// No boxes yet.
     pub fn new(shape: Shape, max_bins: Option<u32>, settings: &Settings) -> Result<Self, Error> {
         let boxes = Boxes::new(shape, None)?;
-        let ladder = BoxLadder::new(Instance::bin(&boxes.shape().capacity)?, boxes.shape())?;
+        let ladder = Ladder::for_boxes(
+            Instance::bin(&boxes.shape().capacity)?,
+            boxes.shape(),
+            settings.accuracy(),
+        )?;
         let bins = Bins::new(Kind::plain(&boxes.shape().capacity, max_bins)?);
         Ok(BinProblem {
             packing: IndexedPacking::new(
                 BoxPacking::new(boxes, bins, WholeBins),
-                settings.rarely_moves(),
+                Tiers::of(settings),
             ),
             ladder,
             large: 0,

@@ -6,7 +6,7 @@ use robust_core::internal::{
     Bins, HasBins, Hooks, Inspect, Limit, Resized, Zone, align_bins, require,
 };
 use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
-use robust_geometry::{BoxPlace, BoxSize, route_boxes};
+use robust_geometry::{BoxPlace, BoxSize, Parking, route_boxes};
 
 impl Problem for BinProblem {
     type Size = BoxSize;
@@ -65,9 +65,7 @@ impl Problem for BinProblem {
         route_boxes(
             &self.packing,
             &targets,
-            self.packing.boxes.room(),
-            lots,
-            u64::MAX,
+            Parking::new(self.packing.boxes.room(), lots, u64::MAX),
         )
     }
 

@@ -31,6 +31,7 @@ mod packing;
 mod pages;
 mod place;
 mod problem;
+mod refill;
 mod repair;
 
 pub use packer::{StripPacker, StripPackerBuilder};

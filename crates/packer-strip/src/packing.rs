@@ -4,18 +4,18 @@
 use crate::pages::Pages;
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
-use offline_approx::{BoxLadder, Instance};
+use offline_approx::{Instance, Ladder};
 use robust_core::internal::{Bins, Kind, Limit};
 use robust_core::{Allowance, Error, Settings, Slot};
 use robust_geometry::{
-    BoxPacking, BoxPlace, Boxes, Cuboid, IndexedPacking, Rotation, Shape, lowest_fit,
+    BoxPacking, BoxPlace, Boxes, Cuboid, IndexedPacking, Rotation, Shape, Tiers, lowest_fit,
 };
 
 /// A box that raises the top gets the lowest place among this many of the highest boxes.
 const BOXES_NEAR_TOP: usize = 48;
 /// A page is made this many times as high as the tallest box, and again when that has doubled.
-/// Holes end at the edges of pages, so higher pages waste less but cost more to repack.
-const BOXES_PER_PAGE_HEIGHT: u64 = 8;
+/// Holes end at the edges of pages, so higher pages waste less but cost more to refill.
+const BOXES_PER_PAGE_HEIGHT: u64 = 12;
 /// A layout from outside gets at most this many pages, and one for each box.
 const SPARSE_PAGES: u64 = 1024;
 
@@ -23,7 +23,7 @@ const SPARSE_PAGES: u64 = 1024;
 #[derive(Clone, Debug)]
 pub struct StripProblem {
     pub(crate) packing: IndexedPacking<Pages>,
-    pub(crate) ladder: BoxLadder,
+    pub(crate) ladder: Ladder,
     /// Without the padding.
     pub(crate) limit: Limit,
     /// Everything from this height up belongs to the online algorithm.
@@ -53,7 +53,11 @@ impl StripProblem {
         }
         let limit = max_height.map_or(Limit::OfType(type_height), Limit::Chosen);
         let boxes = Boxes::new(shape, Some(limit.most()))?;
-        let ladder = BoxLadder::new(Instance::strip(&boxes.shape().capacity)?, boxes.shape())?;
+        let ladder = Ladder::for_boxes(
+            Instance::strip(&boxes.shape().capacity)?,
+            boxes.shape(),
+            settings.accuracy(),
+        )?;
         let pages = Pages {
             height: boxes
                 .grid()
@@ -62,10 +66,7 @@ impl StripProblem {
         };
         let table = Bins::new(Kind::plain(&boxes.shape().capacity, None)?);
         Ok(StripProblem {
-            packing: IndexedPacking::new(
-                BoxPacking::new(boxes, table, pages),
-                settings.rarely_moves(),
-            ),
+            packing: IndexedPacking::new(BoxPacking::new(boxes, table, pages), Tiers::of(settings)),
             ladder,
             limit,
             online_from: None,

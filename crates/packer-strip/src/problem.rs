@@ -4,7 +4,7 @@ use crate::packing::StripProblem;
 use alloc::collections::BTreeMap;
 use robust_core::internal::{Bins, Hooks, Inspect, Limit, Resized, align_bins, require};
 use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
-use robust_geometry::{BoxPlace, BoxSize, Cuboid, Sides, route_boxes};
+use robust_geometry::{BoxPlace, BoxSize, Cuboid, Parking, Sides, route_boxes};
 
 impl StripProblem {
     /// Reserves a hole that ends at or below `roof`.
@@ -90,7 +90,11 @@ impl Problem for StripProblem {
             .saturating_mul(2);
         let lots = core::iter::successors(Some(clear), |bottom| bottom.checked_add(lot[up]))
             .map(|bottom| (0, bottom));
-        route_boxes(&self.packing, &targets, &lot, lots, self.roof())
+        route_boxes(
+            &self.packing,
+            &targets,
+            Parking::new(&lot, lots, self.roof()),
+        )
     }
 
     fn peak(&self, steps: &[Step<BoxPlace>]) -> u64 {

@@ -145,7 +145,7 @@ impl<T: Scalar> VectorPackerBuilder<T> {
 
     /// The packer, or the error of the first option that is out of range.
     pub fn build(self) -> Result<VectorPacker<T>, Error> {
-        let problem = VectorProblem::new(&widened(&self.capacity), self.max_bins)?;
+        let problem = VectorProblem::new(&widened(&self.capacity), self.max_bins, &self.settings)?;
         let engine = Packer::new(
             problem,
             VectorOnline::default(),

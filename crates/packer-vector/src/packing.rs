@@ -4,9 +4,9 @@ use crate::index::Index;
 use crate::place::VectorPlace;
 use crate::vectors::{Amounts, Vectors, add, fits, subtract};
 use alloc::{vec, vec::Vec};
-use offline_approx::{Instance, repack_bound};
+use offline_approx::{Instance, Ladder};
 use robust_core::internal::{Bins, HashMap, Kind};
-use robust_core::{Bound, Clash, Error, Plan, Slot};
+use robust_core::{Clash, Error, Plan, Settings, Slot};
 
 /// What the live items need of one resource.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,7 +27,7 @@ pub struct VectorProblem {
     rooms: Vec<u64>,
     pub(crate) demands: Vec<Demand>,
 
-    pub(crate) offline_bound: Bound,
+    pub(crate) ladder: Ladder,
 }
 
 impl Demand {
@@ -40,8 +40,12 @@ impl Demand {
 
 impl VectorProblem {
     /// No items yet.
-    pub fn new(capacity: &[u64], max_bins: Option<u32>) -> Result<Self, Error> {
-        let offline_bound = repack_bound(&Instance::vector(capacity)?, false, 0);
+    pub fn new(
+        capacity: &[u64],
+        max_bins: Option<u32>,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let ladder = Ladder::new(Instance::vector(capacity)?, settings.accuracy());
         Ok(VectorProblem {
             vectors: Vectors::new(capacity),
             bins: Bins::new(Kind::plain(capacity, max_bins)?),
@@ -49,7 +53,7 @@ impl VectorProblem {
             rooms: Vec::new(),
             demands: vec![Demand::default(); capacity.len()],
 
-            offline_bound,
+            ladder,
         })
     }
 

@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn a_repack_is_not_hindered_by_the_places_that_an_evacuation_holds() {
-        let mut problem = VectorProblem::new(&[10], None).unwrap();
+        let mut problem = VectorProblem::new(&[10], None, &Default::default()).unwrap();
         for slot in 0..3 {
             problem.admit(slot, Amounts::from_slice(&[5])).unwrap();
             problem.put(slot, &VectorPlace::new(slot));

@@ -85,6 +85,12 @@ pub fn grown<T: Default>(vector: &mut Vec<T>, index: usize) -> &mut T {
     &mut vector[index]
 }
 
+/// Converting 128 bits takes a call, and most volumes have fewer.
+#[inline]
+pub(crate) fn to_f64(volume: Volume) -> f64 {
+    u64::try_from(volume).map_or_else(|_| volume as f64, |narrow| narrow as f64)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

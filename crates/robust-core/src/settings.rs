@@ -86,6 +86,23 @@ impl Settings {
             || self.max_moves == Some(0)
     }
 
+    /// The accuracy that is asked of the offline algorithm: ε, or 1/m, since Listing 1 moves about 1/ε.
+    #[doc(hidden)]
+    pub fn accuracy(&self) -> f64 {
+        let epsilon = match self.policy {
+            Choice::Migration(factor) => 1.0 / factor.abs(),
+            Choice::Epsilon(epsilon) => epsilon,
+        };
+        // This also replaces NaN, which is refused later.
+        epsilon.min(1.0)
+    }
+
+    /// Whether the policy is Listing 1.
+    #[doc(hidden)]
+    pub fn is_phased(&self) -> bool {
+        matches!(self.policy, Choice::Epsilon(_))
+    }
+
     /// Rounds towards less migration.
     pub(crate) fn policy(&self) -> Result<Policy, Error> {
         match self.policy {

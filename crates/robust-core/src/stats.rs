@@ -59,12 +59,21 @@ impl Stats {
 pub struct Guarantee {
     /// Always: `migrated ≤ migration_factor · (arrived + departed)`.
     pub migration_factor: f64,
-    /// `cost ≤ ratio · OPT + additive`, or the reason why no such bound is promised now.
+    /// `cost ≤ ratio · OPT + additive`, or the reason why no such bound is promised now. Of the two
+    /// below, this is the one that allows less if OPT is the present lower bound.
     pub competitive: Result<Bound, Suspended>,
+    /// The bound that rests on the offline algorithm, while it is promised. Its ratio approaches γ as
+    /// more may move, so it says more about large packings.
+    pub by_offline: Option<Bound>,
+    /// The bound that rests on the online algorithm alone, while it is promised. Its constant term is
+    /// small, and it holds with the live volume in place of OPT. Listing 1 has none.
+    pub by_volume: Option<Bound>,
     /// The constants (β, c_on) of the online algorithm.
     pub online: Bound,
     /// The constants (γ, c_off) of the offline algorithm.
     pub offline: Bound,
+    /// The floor of γ: no smaller ε or larger migration factor brings it below this.
+    pub least_offline_ratio: f64,
 }
 
 /// Why no competitive bound is promised. Validity and the migration budget hold regardless.
@@ -75,7 +84,7 @@ pub enum Suspended {
     /// The migration factor is 0.
     #[error("nothing may move")]
     NoMigration,
-    /// Moves wait for the caller.
+    /// A repack is due, and waits for the caller. The bound returns when `maintain` has finished.
     #[error("moves wait until they are asked for")]
     Deferred,
     /// A repack may need more moves than one update is allowed.

@@ -23,20 +23,22 @@ mod parking;
 mod picture;
 mod place;
 mod rotation;
+mod routing;
 
 pub use rotation::Rotation;
 #[doc(hidden)]
 pub use {
     boxes::{Boxes, Cells, Seen, Shape},
     cuboid::Cuboid,
-    free::{FreeIndex, IndexedPacking, NO_CEILING, gaps, lowest_fit, new_index},
+    free::{FreeIndex, IndexedPacking, NO_CEILING, Tiers, gaps, lowest_fit, new_index},
     grid::Grid,
     make_room::Rehearsal,
     online::{Block, Blocks, allotted, nested_slab, size_class},
     packing::{BoxPacking, Regions},
-    parking::route_boxes,
+    parking::Parking,
     picture::{Figure, Picture},
     place::{BoxPlace, BoxSize},
+    routing::route_boxes,
 };
 
 /// The most dimensions a box may have.

@@ -112,14 +112,14 @@ impl OverlapTree {
         &self,
         bin: u32,
         cuboid: &Cuboid,
-        accept: impl Fn(usize) -> bool,
+        mut accept: impl FnMut(usize) -> bool,
     ) -> Option<usize> {
         let mut query = [0; 2 * (crate::MAX_DIMENSION + 1)];
         query
             .iter_mut()
             .zip(flatten(bin, cuboid))
             .for_each(|(entry, value)| *entry = value);
-        self.find_below(1, 0..self.owners.len(), &query[..self.stride], &accept)
+        self.find_below(1, 0..self.owners.len(), &query[..self.stride], &mut accept)
     }
 
     fn find_below(
@@ -127,7 +127,7 @@ impl OverlapTree {
         node: usize,
         mut range: core::ops::Range<usize>,
         query: &[u64],
-        accept: &impl Fn(usize) -> bool,
+        accept: &mut impl FnMut(usize) -> bool,
     ) -> Option<usize> {
         if self.counts[node] == 0
             || !overlap(&self.bounds[node * self.stride..][..self.stride], query)

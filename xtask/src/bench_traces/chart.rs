@@ -87,7 +87,14 @@ fn panel(curves: &Curves) -> Group {
                 .set("stroke-dasharray", "4 3"),
         );
     }
-    for (runs, colour) in [(&curves.budget, BUDGET), (&curves.phased, PHASED)] {
+    let generous = curves.matched.iter().filter(|run| {
+        curves
+            .budget
+            .iter()
+            .all(|other| other.migration < run.migration)
+    });
+    let budget: Vec<Figures> = curves.budget.iter().chain(generous).copied().collect();
+    for (runs, colour) in [(&budget, BUDGET), (&curves.phased, PHASED)] {
         let points: Vec<(f64, f64)> = runs
             .iter()
             .map(|run: &Figures| (x_of(run.migration), y_of(run.ratio)))
@@ -130,7 +137,7 @@ pub(super) fn draw(curves: &[Curves]) -> Document {
         )
         .add(label(title, 14.0, 22.0, "start").set("font-size", 15));
     let legend = [
-        ("budget policy, m from 0 to 1", BUDGET, "none"),
+        ("budget policy", BUDGET, "none"),
         ("Listing 1, ε from 0.5 to 0.1", PHASED, "none"),
         ("best baseline without migration", BASELINE, "4 3"),
     ];

@@ -40,6 +40,8 @@ struct Curves {
     budget: Vec<Figures>,
     phased: Vec<Figures>,
     finer: Vec<Figures>,
+    /// The budget policy, with m set to what each run of `phased` moved.
+    matched: Vec<Figures>,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -115,6 +117,7 @@ impl Curves {
         let mut curves = Curves {
             name: trace.name.clone(),
             finer: Vec::new(),
+            matched: Vec::new(),
             baseline: baseline
                 .cloned()
                 .or_else(|| (trace.family == Family::Vector).then(best_fit)),
@@ -127,6 +130,11 @@ impl Curves {
                 .map(|&epsilon| measure(trace, Policy::Phased(epsilon)))
                 .collect(),
         };
+        curves.matched = curves
+            .phased
+            .par_iter()
+            .map(|run| measure(trace, Policy::Budget(run.migration)))
+            .collect();
         let default = curves.budget[BUDGETS.len() - 1];
         for epsilon in FINER_EPSILONS {
             let suffices = |run: &Figures| {
@@ -167,7 +175,11 @@ fn print_tables(curves: &[Curves]) {
     let mut budget = vec![vec!["trace".to_owned(), "best peer, no moves".to_owned()]];
     budget[0].extend(TABLE_BUDGETS.map(|factor| format!("m = {factor}")));
     let mut phased = vec![vec!["trace".to_owned()]];
-    phased[0].extend(EPSILONS.map(|epsilon| format!("ε = {epsilon}")));
+    phased[0].extend(
+        EPSILONS
+            .map(|epsilon| [format!("ε = {epsilon}"), "same m".to_owned()])
+            .concat(),
+    );
     phased[0].extend(
         TABLE_BUDGETS[1..]
             .iter()
@@ -195,7 +207,13 @@ fn print_tables(curves: &[Curves]) {
         phased.push(
             [curve.name.clone()]
                 .into_iter()
-                .chain(curve.phased.iter().map(cell))
+                .chain(
+                    curve
+                        .phased
+                        .iter()
+                        .zip(&curve.matched)
+                        .flat_map(|(run, ours)| [cell(run), format!("{:.3}", ours.ratio)]),
+                )
                 .chain(shares)
                 .collect(),
         );
@@ -204,7 +222,9 @@ fn print_tables(curves: &[Curves]) {
         "The budget policy: mean cost over the mean simple lower bound (and the migration factor used).\n"
     );
     print_table(budget);
-    println!("\nListing 1, and what the budget policy moves beside it for the same mean cost.\n");
+    println!(
+        "\nListing 1; the budget policy with m set to what that moved; and what it moves for the same cost.\n"
+    );
     print_table(phased);
 }
 

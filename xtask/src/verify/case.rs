@@ -6,7 +6,7 @@ use super::online::{self, Stream};
 use super::run::{Reach, Run};
 use super::spec::{Container, Spec};
 use super::statement::{Findings, Placement, Statement};
-use super::{subject, wasteful};
+use super::{headline, subject, wasteful};
 use anyhow::{Result, anyhow};
 use fastrand::Rng;
 use robust_geometry::Rotation;
@@ -17,7 +17,7 @@ const LONG_SCALE: usize = 2;
 
 /// Each family with the two policies of a default run. A small ε or a large m makes the bound on
 /// the cost tight; the opposite makes the bound on migration tight.
-const FAMILIES: [(Family, [Policy; 2]); 10] = [
+const FAMILIES: [(Family, [Policy; 2]); 13] = [
     (Family::Cut, [Phased(250), Budget(250)]),
     (Family::AboveHalf, [Phased(100), Budget(1000)]),
     (Family::AboveQuarter, [Phased(500), Budget(4000)]),
@@ -27,10 +27,20 @@ const FAMILIES: [(Family, [Policy; 2]); 10] = [
     (Family::Oscillation, [Phased(100), Budget(100)]),
     (Family::Giant, [Phased(100), Budget(0)]),
     (Family::Crossing, [Phased(500), Budget(20)]),
+    (Family::SmallThinning, [Budget(1000), Budget(16_000)]),
+    (Family::SmallCrossing, [Budget(250), Budget(4000)]),
+    (Family::Vast, [Phased(20), Phased(50)]),
     (Family::Adoption, [Phased(500), Budget(4000)]),
 ];
 /// `--long` runs every family under this too.
 const LONG_POLICY: Policy = Budget(2000);
+
+/// These also run with `deferred`.
+const DEFERRED: [(Family, Policy); 3] = [
+    (Family::SmallThinning, Budget(4000)),
+    (Family::SmallCrossing, Budget(1000)),
+    (Family::SmallThinning, Phased(100)),
+];
 
 /// The problems of a default run, and the others.
 fn problems() -> [Vec<Spec>; 2] {
@@ -69,8 +79,12 @@ fn problems() -> [Vec<Spec>; 2] {
 #[derive(Clone, Copy)]
 enum Workload {
     /// For the online algorithm alone, in a container with sides of about so many bits.
-    Static(Stream, u32),
+    Static(Stream, u32, Policy),
     Dynamic(Family, Policy, Placement),
+    /// The shipped packer, which is maintained now and then.
+    Deferred(Family, Policy),
+    /// What is reported for each ε.
+    Sweep,
 }
 
 pub(super) struct Case {
@@ -117,23 +131,46 @@ pub(super) fn all(long: bool) -> Vec<Case> {
     // In many dimensions, β and c_off are too large for thinning to reach the fall-back.
     for spec in &usual {
         for policy in [Budget(8000), Budget(1000)].into_iter().take(scale) {
-            let label = format!("thinning/{policy}/wasteful");
+            for family in [Family::Thinning, Family::SmallThinning] {
+                let label = format!("{}/{policy}/wasteful", family.name());
+                add(
+                    spec,
+                    label,
+                    Workload::Dynamic(family, policy, Placement::Wasteful),
+                );
+            }
+        }
+        for (family, policy) in DEFERRED
+            .into_iter()
+            .filter(|(family, _)| family.suits(spec))
+        {
             add(
                 spec,
-                label,
-                Workload::Dynamic(Family::Thinning, policy, Placement::Wasteful),
+                format!("{}/{policy}/deferred", family.name()),
+                Workload::Deferred(family, policy),
             );
         }
     }
     for spec in usual.iter().chain(&others) {
+        if headline::applies_to(spec) {
+            add(spec, "sweep".to_owned(), Workload::Sweep);
+        }
         for (stream, name) in Stream::ALL {
             // On a coarse grid, halving rounds by a large part of a slot.
             for (bits, grid) in [(spec.side_bits(), "fine"), (5, "coarse")] {
+                let [paper, ours] = [Phased(500), Budget(1000)];
                 add(
                     spec,
                     format!("{name}/online/{grid}"),
-                    Workload::Static(stream, bits),
+                    Workload::Static(stream, bits, paper),
                 );
+                if spec.online_kind(ours) != spec.kind() {
+                    add(
+                        spec,
+                        format!("{name}/slabs/{grid}"),
+                        Workload::Static(stream, bits, ours),
+                    );
+                }
             }
         }
     }
@@ -146,24 +183,31 @@ impl Case {
         use Statement::*;
         let kind = self.spec.kind();
         let (policy, placement) = match self.workload {
-            Workload::Static(..) => (None, None),
-            Workload::Dynamic(_, policy, placement) => (Some(policy), Some(placement)),
+            Workload::Sweep => return matches!(statement, Validity | HeadlineReported),
+            Workload::Static(.., policy) => {
+                let is_lemma = matches!(statement, Lemma10 | Lemma16 | Lemma21 | Lemma24);
+                return is_lemma
+                    || [Validity, Constants, Flexible(self.spec.online_kind(policy))]
+                        .contains(&statement);
+            }
+            Workload::Deferred(_, policy) => (policy, Placement::Shipped),
+            Workload::Dynamic(_, policy, placement) => (policy, placement),
         };
-        let (is_phased, is_budget) = (
-            matches!(policy, Some(Phased(_))),
-            matches!(policy, Some(Budget(_))),
-        );
+        let (is_phased, is_budget) = (matches!(policy, Phased(_)), matches!(policy, Budget(_)));
         match statement {
-            Validity | Constants => true,
-            Accounts | KnownOptimum | LowerBound | Suspension => policy.is_some(),
+            Validity | Constants | Accounts | KnownOptimum | LowerBound | Suspension => true,
+            Lemma10 | Lemma16 | Lemma21 | Lemma24 | Flexible(_) | HeadlineReported => false,
             Resumption => matches!(self.workload, Workload::Dynamic(Family::Adoption, ..)),
-            Lemma10 | Lemma16 | Lemma21 | Lemma24 => policy.is_none(),
-            Flexible(of) => policy.is_none() && of == kind,
-            PhaseEnds | PhaseGrowth | PhaseRepack | Claim8 | PhasedMigration => is_phased,
+            Deferral => matches!(self.workload, Workload::Deferred(..)),
+            HeadlineCost => headline::ratio(&self.spec, policy).is_some(),
+            PhaseEnds | PhaseGrowth | PhaseRepack | Claim8 | SharpClaim8 | PhasedMigration => {
+                is_phased
+            }
             PhasedCost(of) => is_phased && of == kind,
             BudgetMigration | Gain | EpochLength | Envelope | Reached => is_budget,
-            FallBack(of) | ForcedRepack(of) => is_budget && placement == Some(of),
-            BudgetCost(of) => is_budget && of == kind,
+            EpochDepartures | ForcedByVolume | SmallPackings => is_budget,
+            FallBack(of) | ForcedRepack(of) => is_budget && placement == of,
+            BudgetCost(of) | VolumeCost(of) => is_budget && of == kind,
         }
     }
 
@@ -184,7 +228,13 @@ impl Case {
     fn play(&self, rng: &mut Rng, findings: &mut Findings) -> Result<Reach> {
         let (family, policy, placement) = match self.workload {
             Workload::Dynamic(family, policy, placement) => (family, policy, placement),
-            Workload::Static(stream, bits) => {
+            Workload::Deferred(family, policy) => (family, policy, Placement::Shipped),
+            Workload::Sweep => {
+                let spec = self.spec.clone().with_side(Family::Cut.side(&self.spec));
+                headline::sweep(&spec, |policy| subject::shipped(&spec, policy), findings)?;
+                return Ok(Reach::default());
+            }
+            Workload::Static(stream, bits, policy) => {
                 // Strips round heights up to powers of two, and widths to shares of the base.
                 let is_tight = self.spec.is_strip() && stream == Stream::AboveHalf;
                 let side = if is_tight {
@@ -193,16 +243,21 @@ impl Case {
                     rng.u64(1 << (bits - 1)..1 << bits)
                 };
                 let spec = self.spec.clone().with_side(side);
-                online::check(&spec, stream, rng, self.scale, findings)?;
+                online::check(&spec, policy, stream, rng, self.scale, findings)?;
                 return Ok(Reach::default());
             }
         };
         let spec = self.spec.clone().with_side(family.side(&self.spec));
+        let is_deferred = matches!(self.workload, Workload::Deferred(..));
         let subject = match placement {
+            Placement::Shipped if is_deferred => subject::deferred(&spec, policy)?,
             Placement::Shipped => subject::shipped(&spec, policy)?,
             Placement::Wasteful => wasteful::packer(&spec, policy)?,
         };
         let mut run = Run::new(&spec, (policy, placement), subject, findings)?;
+        if is_deferred {
+            run.defer();
+        }
         family.play(&mut run, rng, self.scale)?;
         let reach = run.reach;
         self.check_reach(reach, findings);

@@ -44,20 +44,11 @@ impl Policy {
         }
     }
 
-    /// `None` if nothing may move.
-    pub(super) fn competitive(self, online: Bound, offline: Bound) -> Option<Bound> {
-        let (beta, c_on) = (online.ratio, online.additive);
-        let (gamma, c_off) = (offline.ratio, offline.additive);
+    /// What is asked of the offline algorithm.
+    fn accuracy(self) -> f64 {
         match self {
-            Policy::Phased(_) => Some(Bound::new(
-                gamma + 2.0 * (gamma + 1.0) * beta * self.parameter(),
-                (gamma + 1.0) * c_on + c_off,
-            )),
-            Policy::Budget(0) => None,
-            Policy::Budget(_) => Some(Bound::new(
-                gamma * (1.0 + 4.0 * beta / self.parameter()),
-                (gamma + 2.0) * c_on + c_off,
-            )),
+            Policy::Phased(_) => self.parameter(),
+            Policy::Budget(_) => 1.0 / self.parameter(),
         }
     }
 }
@@ -71,9 +62,10 @@ impl fmt::Display for Policy {
     }
 }
 
-/// (β, c_on) and (γ, c_off) for the items seen so far.
+/// (β, c_on), (β′, c′) and (γ, c_off) for the items seen so far.
 pub(super) struct Constants {
     spec: Spec,
+    policy: Policy,
     /// The container, for asking `offline-approx` what it proves.
     empty: Instance,
     items: Scale,
@@ -85,7 +77,7 @@ pub(super) struct Constants {
 }
 
 impl Constants {
-    pub(super) fn new(spec: &Spec) -> anyhow::Result<Self> {
+    pub(super) fn new(spec: &Spec, policy: Policy) -> anyhow::Result<Self> {
         let room = &spec.room[..spec.closed_axes()];
         let mut empty = match spec.container {
             Container::Bin => Instance::bin(room),
@@ -97,6 +89,7 @@ impl Constants {
         }
         Ok(Constants {
             spec: spec.clone(),
+            policy,
             empty,
             items: Scale::new(spec.container, &spec.capacity()),
             footprints: Scale::new(spec.container, room),
@@ -119,9 +112,9 @@ impl Constants {
         if tallest > self.tallest {
             self.tallest = tallest;
             let turns = self.spec.rotation != Rotation::Fixed;
-            let proved = repack_bound(&self.empty, turns, tallest);
+            let proved = repack_bound(&self.empty, self.policy.accuracy(), turns, tallest);
             // A packer that has not yet seen a box turn may have reported a larger constant.
-            let earlier = repack_bound(&self.empty, false, 0);
+            let earlier = repack_bound(&self.empty, self.policy.accuracy(), false, 0);
             let ratio = proved.ratio.max(earlier.ratio);
             let cells = proved.additive.max(earlier.additive);
             self.offline = Bound::new(ratio, cells * self.cell_cost() + ratio * self.rounding());
@@ -131,7 +124,7 @@ impl Constants {
     pub(super) fn online(&self) -> Bound {
         let d = self.spec.dimension() as f64;
         let (corners, tallest) = (d.exp2(), self.tallest as f64);
-        let (beta, c_on) = match self.spec.kind() {
+        let (beta, c_on) = match self.spec.online_kind(self.policy) {
             Kind::FlatStrip | Kind::TurningStrip => (4.0, 16.0 * tallest),
             Kind::FlatBin | Kind::TurningBin => (48.0 / 5.0, 4.0),
             Kind::Bin => (corners, corners - 1.0),
@@ -143,10 +136,51 @@ impl Constants {
             Kind::CubeStrip => (corners, (4.0 * tallest).min(2.0 * self.spec.room[0] as f64)),
             Kind::Vector => (2.0 * d, 1.0),
         };
+        self.of_items(beta, c_on)
+    }
+
+    /// For Claim 8: nested slabs in bins, and NFDH in a 2-D strip.
+    pub(super) fn hindsight(&self) -> Bound {
+        let corners = (self.spec.dimension() as f64).exp2();
+        match (self.spec.container, self.spec.dimension()) {
+            (Container::Bin, _) => self.of_items(corners, corners - 1.0),
+            (Container::Strip, 2) => self.of_items(2.0, self.tallest as f64),
+            _ => self.online(),
+        }
+    }
+
+    fn of_items(&self, ratio: f64, cells: f64) -> Bound {
         Bound::new(
-            beta * self.inflation,
-            c_on * self.cell_cost() + self.rounding(),
+            ratio * self.inflation,
+            cells * self.cell_cost() + self.rounding(),
         )
+    }
+
+    /// `None` if nothing may move.
+    pub(super) fn by_offline(&self) -> Option<Bound> {
+        let (online, hindsight, gamma) = (self.online(), self.hindsight(), self.offline.ratio);
+        let (beta, magnified) = (online.ratio, gamma * hindsight.ratio);
+        let constant = gamma * hindsight.additive + online.additive + self.offline.additive;
+        match (self.policy, self.policy.parameter()) {
+            (Policy::Phased(_), epsilon) => {
+                let corners = [
+                    magnified * epsilon / (1.0 - epsilon),
+                    beta * epsilon / (1.0 + epsilon),
+                ];
+                Some(Bound::new(gamma + corners[0].max(corners[1]), constant))
+            }
+            (Policy::Budget(0), _) => None,
+            (Policy::Budget(_), m) => Some(Bound::new(
+                gamma + (4.0 * beta).max(2.0 * beta + 2.0 * magnified) / m,
+                constant + online.additive,
+            )),
+        }
+    }
+
+    pub(super) fn by_volume(&self) -> Option<Bound> {
+        let (online, m) = (self.online(), self.policy.parameter());
+        matches!(self.policy, Policy::Budget(1..))
+            .then(|| Bound::new(online.ratio * (1.0 + 2.0 / m), 3.0 * online.additive))
     }
 
     /// What one bin, or one cell of height, adds to the cost.

@@ -15,6 +15,7 @@ pub(super) struct Moment {
     pub(super) cost: f64,
     pub(super) optimum: Optimum,
     pub(super) online: Bound,
+    pub(super) hindsight: Bound,
     pub(super) offline: Bound,
     pub(super) has_moved: bool,
     /// The rest is the packer's word. It selects which inequalities must hold.
@@ -36,6 +37,15 @@ impl Moment {
 
     pub(super) fn changed_since(&self, start: &Account) -> f64 {
         self.in_units(self.account.changed() - start.changed())
+    }
+
+    fn departed_since(&self, start: &Account) -> f64 {
+        self.in_units(self.account.departed - start.departed)
+    }
+
+    /// The most that an anchor of the budget policy may cost, if the optimum is known to reach `least`.
+    fn anchor_cost(&self, least: f64) -> f64 {
+        self.offline.at(least).min(self.online.at(self.live()))
     }
 
     fn arrived_since(&self, start: &Account) -> f64 {
@@ -88,24 +98,29 @@ impl Phase {
         findings
             .on(Statement::PhaseGrowth)
             .at_most(growth, now.online, arrived);
-        let departed = now.in_units(now.account.departed - self.start.departed);
-        findings.on(Statement::Claim8).at_most(
-            self.optimum.high - now.optimum.low,
-            now.online,
-            departed,
-        );
+        let departed = now.departed_since(&self.start);
+        let fall = self.optimum.high - now.optimum.low;
+        findings
+            .on(Statement::Claim8)
+            .at_most(fall, now.online, departed);
+        // c′ is less than the doubt about an optimum that is not known exactly.
+        if self.optimum.is_exact && now.optimum.is_exact {
+            findings
+                .on(Statement::SharpClaim8)
+                .at_most(fall, now.hindsight, departed);
+        }
     }
 }
 
 /// An epoch of the budget policy.
 #[derive(Default)]
 pub(super) struct Epoch {
-    /// The last moment at which cost ≤ γ·OPT + c_off was true, whether or not the packer knew.
+    /// The last moment at which the packing was fit to be an anchor, whether or not the packer knew.
     good: Account,
     /// The packer's last anchor, or an earlier one, and at least its cost.
     anchor: Account,
     cost: f64,
-    is_online: bool,
+    pub(super) is_online: bool,
 }
 
 impl Epoch {
@@ -125,13 +140,18 @@ impl Epoch {
         now: &Moment,
         findings: &mut Findings,
     ) {
-        if now.cost <= now.offline.at(now.optimum.high) {
+        if now.cost <= now.anchor_cost(now.optimum.high) {
             self.good = now.account;
         } else {
             let (changed, live) = (now.changed_since(&self.good), now.live());
             findings.on(Statement::EpochLength).at_most(
                 changed,
                 Bound::new(4.0 / factor, 0.0),
+                live,
+            );
+            findings.on(Statement::EpochDepartures).at_most(
+                now.departed_since(&self.good),
+                Bound::new(2.0 / factor, 0.0),
                 live,
             );
         }
@@ -141,8 +161,10 @@ impl Epoch {
                 now.offline,
                 now.optimum.low,
             );
+            findings
+                .on(Statement::ForcedByVolume)
+                .at_most(now.cost, now.online, now.live());
         }
-        self.is_online |= now.has_fallen_back;
         if !self.find_anchor(now) {
             let (mut statement, mut envelope) = (Statement::Envelope, now.online);
             if self.is_online {
@@ -159,14 +181,14 @@ impl Epoch {
 
     /// Returns whether the event was, or may have been, an anchor.
     fn find_anchor(&mut self, now: &Moment) -> bool {
-        let certified = now.offline.at(now.lower_bound);
+        let certified = now.anchor_cost(now.lower_bound);
         if !now.has_repacked && now.cost > certified {
             return false;
         }
         // Repairs follow the anchor within the update, and hide the cost at which it was set.
         (self.anchor, self.cost) = match (now.has_repaired, now.has_repacked) {
             (false, _) => (now.account, now.cost),
-            (true, true) => (now.account, now.offline.at(now.optimum.high)),
+            (true, true) => (now.account, now.anchor_cost(now.optimum.high)),
             (true, false) => (self.anchor, self.cost.max(certified)),
         };
         self.is_online = false;

@@ -1,6 +1,7 @@
 //! The dynamic workloads. Each keeps its optimum known; some watch the packer and adapt.
 
 use super::cuts::{self, Cells, Tiles};
+use super::headline;
 use super::run::Run;
 use super::spec::{Container, Spec};
 use super::witness::Pool;
@@ -20,6 +21,11 @@ const DUST_PER_LAYER: usize = 200;
 const ROUNDS: usize = 8;
 /// The pairs of crossed needles: more than any c_off, and few enough to fit side by side.
 const PAIRS: u64 = 900;
+/// The small workloads have this many pairs, or this many bins: less than most values of c_off.
+const FEW_PAIRS: u64 = 140;
+const FEW_LAYERS: usize = 40;
+/// The bins of a workload that outgrows c_off at ε = 0.02.
+const MANY_LAYERS: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Family {
@@ -41,6 +47,11 @@ pub(super) enum Family {
     Giant,
     /// Pairs of crossed needles, each too long for the holes that the earlier ones leave.
     Crossing,
+    /// Thinning and crossing at sizes that c_off would hide.
+    SmallThinning,
+    SmallCrossing,
+    /// Sides just above a third, in so many bins that the finest accuracy shows.
+    Vast,
     /// Adopt the worst layout there is; later, thin around a pinned item.
     Adoption,
 }
@@ -57,6 +68,9 @@ impl Family {
             Family::Oscillation => "oscillation",
             Family::Giant => "giant",
             Family::Crossing => "crossing",
+            Family::SmallThinning => "small-thinning",
+            Family::SmallCrossing => "small-crossing",
+            Family::Vast => "vast",
             Family::Adoption => "adoption",
         }
     }
@@ -65,7 +79,8 @@ impl Family {
         let has_needles = !spec.cubes && spec.dimension() > 1;
         match self {
             Family::Needles => has_needles,
-            Family::Crossing => {
+            Family::Vast => headline::applies_to(spec),
+            Family::Crossing | Family::SmallCrossing => {
                 let has_room = PAIRS * PAIRS <= self.side(spec);
                 has_needles && has_room && spec.container != Container::Vector
             }
@@ -91,10 +106,13 @@ impl Family {
             Family::AboveHalf => tide.of_tiles(Tiles::just_above(spec, 1)),
             Family::AboveThird => tide.of_tiles(Tiles::just_above(spec, 2)),
             Family::AboveQuarter => tide.of_tiles(Tiles::just_above(spec, 3)),
-            Family::Thinning => tide.thin(),
+            Family::Thinning => tide.thin(LAYERS),
+            Family::SmallThinning => tide.thin(FEW_LAYERS),
+            Family::Vast => tide.of_vast_tiles(),
             Family::Oscillation => tide.oscillate(),
             Family::Giant => tide.visit_dust(),
-            Family::Crossing => tide.cross(),
+            Family::Crossing => tide.cross(PAIRS, LAYERS / 4),
+            Family::SmallCrossing => tide.cross(FEW_PAIRS, FEW_LAYERS),
             Family::Adoption => tide.adopt(),
         }
     }
@@ -195,10 +213,16 @@ impl<'a, 'b> Tide<'a, 'b> {
         self.drain()
     }
 
-    fn thin(&mut self) -> Result<()> {
+    fn of_vast_tiles(&mut self) -> Result<()> {
+        let supply = self.supply_of(Tiles::just_above(self.run.spec, 2));
+        self.grow(&supply, 4 * MANY_LAYERS, MANY_LAYERS)?;
+        self.churn(&supply, self.batches.len() / 16)
+    }
+
+    fn thin(&mut self, layers: usize) -> Result<()> {
         let tiles = Tiles::at_least(self.run.spec, THINNED_PER_LAYER);
         let supply = self.supply_of(tiles);
-        self.grow(&supply, THINNED_PER_LAYER * LAYERS, LAYERS)?;
+        self.grow(&supply, THINNED_PER_LAYER * layers, layers)?;
         let mut live = self.batches.concat();
         for _ in 0..2 {
             self.rng.shuffle(&mut live);
@@ -270,18 +294,28 @@ impl<'a, 'b> Tide<'a, 'b> {
         Ok(())
     }
 
+    /// Small items that leave again at once. They make a fall-back long, without the volume that would end it.
+    fn pass_through(&mut self, items: usize) -> Result<()> {
+        let tiles = Tiles::at_least(self.run.spec, THINNED_PER_LAYER);
+        let pool = self.run.witness.pool(tiles.per_layer, tiles.height());
+        (0..items).try_for_each(|_| {
+            let id = self.run.insert(&tiles.cells, pool)?;
+            self.run.remove(id)
+        })
+    }
+
     /// Best fit gives each pair a bin or a layer, although all fit two. Ordinary items follow, for
     /// the online algorithm to place.
-    fn cross(&mut self) -> Result<()> {
+    fn cross(&mut self, pairs: u64, layers: usize) -> Result<()> {
         let spec = self.run.spec;
         let (room, up) = (&spec.room, spec.dimension() - 1);
         let lying = self
             .run
             .witness
-            .pool(if spec.is_strip() { 1 } else { PAIRS as usize }, 1);
-        let standing = self.run.witness.pool(PAIRS as usize, spec.layer());
+            .pool(if spec.is_strip() { 1 } else { pairs as usize }, 1);
+        let standing = self.run.witness.pool(pairs as usize, spec.layer());
         let mut needles = Vec::new();
-        for gap in (1..=PAIRS).rev() {
+        for gap in (1..=pairs).rev() {
             let (mut flat, mut tall) = (room.clone(), room.clone());
             if spec.is_strip() {
                 (flat[up], tall[0], tall[up]) = (1, 1, room[up] - gap);
@@ -293,8 +327,11 @@ impl<'a, 'b> Tide<'a, 'b> {
                 self.run.insert(&flat, lying)?,
                 self.run.insert(&tall, standing)?,
             ]);
+            if gap == pairs - pairs / 8 {
+                self.pass_through(pairs as usize / 3)?;
+            }
         }
-        self.grow(&Supply::Pieces, ITEMS / 4, LAYERS / 4)?;
+        self.grow(&Supply::Pieces, ITEMS / 4, layers)?;
         self.batches.push(needles);
         self.drain()
     }

@@ -1,5 +1,6 @@
 //! The lemmas on the online algorithms' containers and slots, worked out from where items lie.
 
+use super::constants::Policy;
 use super::spec::{Kind, Spec};
 use super::statement::{Findings, Statement};
 use super::subject::Spot;
@@ -20,6 +21,7 @@ type Choice = (u32, Option<u32>);
 
 pub(super) struct Lemmas<'a> {
     spec: &'a Spec,
+    kind: Kind,
     frontier: u64,
     /// By height; `None` for the wide items.
     shelves: HashMap<Option<u64>, Shelves>,
@@ -31,9 +33,10 @@ pub(super) struct Lemmas<'a> {
 }
 
 impl<'a> Lemmas<'a> {
-    pub(super) fn new(spec: &'a Spec, frontier: u64) -> Self {
+    pub(super) fn new(spec: &'a Spec, policy: Policy, frontier: u64) -> Self {
         Lemmas {
             spec,
+            kind: spec.online_kind(policy),
             frontier,
             shelves: HashMap::new(),
             roots: HashMap::new(),
@@ -56,7 +59,7 @@ impl<'a> Lemmas<'a> {
         let classes = sides.iter().zip(&spec.room).take(spec.closed_axes());
         let classes: Vec<u32> = classes.map(|(side, room)| (room / side).ilog2()).collect();
         let corners = f64::from(1 << classes.len());
-        let (lemma, most_empty, allowed) = match spec.kind() {
+        let (lemma, most_empty, allowed) = match self.kind {
             Kind::FlatStrip | Kind::TurningStrip => {
                 return self.check_shelves(&sides, frontier, tallest, findings);
             }

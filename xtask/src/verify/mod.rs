@@ -5,6 +5,7 @@ mod constants;
 mod cuts;
 mod epoch;
 mod family;
+mod headline;
 mod lemmas;
 mod occupancy;
 mod online;

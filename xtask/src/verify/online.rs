@@ -1,6 +1,6 @@
 //! Drives an online algorithm alone, on top of a packing that it did not make.
 
-use super::constants::{Constants, bounds_agree};
+use super::constants::{Constants, Policy, bounds_agree};
 use super::cuts::{Cells, Tiles};
 use super::lemmas::Lemmas;
 use super::replay::Replay;
@@ -81,6 +81,7 @@ impl Stream {
 
 pub(super) fn check(
     spec: &Spec,
+    policy: Policy,
     stream: Stream,
     rng: &mut Rng,
     scale: usize,
@@ -88,31 +89,38 @@ pub(super) fn check(
 ) -> Result<()> {
     let items = stream.items(spec, ARRIVALS * scale, rng);
     match spec.container {
-        Container::Bin => drive::<BinProblem>(spec, &items, FlexibleOnline::place, findings),
-        Container::Strip => drive::<StripProblem>(spec, &items, FlexibleOnline::place, findings),
-        Container::Vector => drive::<VectorProblem>(spec, &items, FlexibleOnline::place, findings),
+        Container::Bin => {
+            drive::<BinProblem>(spec, policy, &items, FlexibleOnline::place, findings)
+        }
+        Container::Strip => {
+            drive::<StripProblem>(spec, policy, &items, FlexibleOnline::place, findings)
+        }
+        Container::Vector => {
+            drive::<VectorProblem>(spec, policy, &items, FlexibleOnline::place, findings)
+        }
     }
 }
 
 pub(super) fn drive<P: Parts>(
     spec: &Spec,
+    policy: Policy,
     items: &[Cells],
     place: impl Fn(&mut P::Online, &mut P, Slot) -> Option<P::Place>,
     findings: &mut Findings,
 ) -> Result<()> {
-    let (problem, mut online) = P::parts(spec)?;
+    let (problem, mut online) = P::parts(spec, &policy.settings())?;
     let mut bench = Bench {
         spec,
         problem,
         replay: Replay::new(spec),
-        constants: Constants::new(spec)?,
+        constants: Constants::new(spec, policy)?,
     };
     bench.give_packing(items)?;
     bench.problem.fence(true);
     online.restart(&bench.problem);
 
     let (given_cost, given) = (bench.replay.cost(), bench.replay.account.arrived);
-    let mut lemmas = Lemmas::new(spec, P::frontier(&online));
+    let mut lemmas = Lemmas::new(spec, policy, P::frontier(&online));
     for (slot, cells) in (0..).zip(items).skip(GIVEN as usize) {
         bench.admit(slot, cells)?;
         let place = place(&mut online, &mut bench.problem, slot).context("no place")?;
@@ -130,7 +138,7 @@ pub(super) fn drive<P: Parts>(
             .scale
             .in_units(bench.replay.account.arrived - given);
         findings
-            .on(Statement::Flexible(spec.kind()))
+            .on(Statement::Flexible(spec.online_kind(policy)))
             .at_most(growth, own, arrived);
         lemmas.check(
             &place.spot(),

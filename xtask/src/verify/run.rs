@@ -2,6 +2,7 @@
 
 use super::constants::{Constants, Policy, agree, bounds_agree};
 use super::epoch::{Epoch, Moment, Phase};
+use super::headline;
 use super::replay::Replay;
 use super::spec::{Container, Spec};
 use super::standing::Standing;
@@ -11,6 +12,9 @@ use super::witness::{Optimum, Pool, Witness};
 use anyhow::{Context, Result};
 use robust_all::{AnyPacker, AnyPlace, DynamicPacker};
 use robust_core::{Bound, Guarantee, ItemId, Stats};
+
+/// A deferred packer is maintained after this many events: far more than an epoch of a small packing.
+const EVENTS_PER_MAINTAIN: u32 = 150;
 
 /// How often the rare paths of the budget policy were taken.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +40,8 @@ pub(super) struct Run<'a> {
     epoch: Epoch,
     standing: Standing,
     last_stats: Stats,
+    /// For a deferred packer, the events until `maintain` is called.
+    until_maintain: Option<u32>,
 }
 
 impl<'a> Run<'a> {
@@ -56,11 +62,17 @@ impl<'a> Run<'a> {
             policy,
             placement,
             findings,
-            constants: Constants::new(spec)?,
+            constants: Constants::new(spec, policy)?,
             phase: Phase::default(),
             epoch: Epoch::default(),
             standing: Standing::Promised,
+            until_maintain: None,
         })
+    }
+
+    /// The subject moves items only in `maintain`.
+    pub(super) fn defer(&mut self) {
+        (self.until_maintain, self.standing) = (Some(EVENTS_PER_MAINTAIN), Standing::Deferred);
     }
 
     pub(super) fn insert(&mut self, cells: &[u64], pool: Pool) -> Result<ItemId> {
@@ -72,6 +84,7 @@ impl<'a> Run<'a> {
         // The steps do not show where the arrival would have lain. It opens at most one bin.
         let unmoved_cost = (!self.spec.is_strip()).then(|| self.replay.cost() + 1);
         self.check(&answer, unmoved_cost)?;
+        self.maintain_if_due()?;
         Ok(id)
     }
 
@@ -79,7 +92,30 @@ impl<'a> Run<'a> {
         let answer = self.subject.remove(id)?;
         self.witness.remove(id.index());
         self.replay.depart(id)?;
-        self.check(&answer, Some(self.replay.cost()))
+        self.check(&answer, Some(self.replay.cost()))?;
+        self.maintain_if_due()
+    }
+
+    fn maintain_if_due(&mut self) -> Result<()> {
+        self.until_maintain = self.until_maintain.map(|events| events - 1);
+        if self.until_maintain != Some(0) {
+            return Ok(());
+        }
+        self.until_maintain = Some(EVENTS_PER_MAINTAIN);
+        loop {
+            let answer = self.subject.maintain();
+            self.check(&answer, Some(self.replay.cost()))?;
+            if answer.steps.is_empty() {
+                break;
+            }
+        }
+        let (cost, optimum) = (self.replay.cost() as f64, self.witness.optimum().low);
+        let tally = self.findings.on(Statement::Deferral);
+        match self.subject.claims().1.competitive {
+            Ok(bound) => tally.at_most(cost, bound, optimum),
+            Err(why) => tally.require(false, || format!("after maintain, {why}")),
+        }
+        Ok(())
     }
 
     /// Gives the empty packer `count` equal items, each in a bin or a layer of its own.
@@ -167,7 +203,7 @@ impl<'a> Run<'a> {
             .require(true, String::new);
         let ((stats, guarantee), optimum) = (self.subject.claims(), self.witness.optimum());
         self.check_accounts(answer, &stats);
-        self.check_constants(&guarantee);
+        self.check_constants(&guarantee, stats.lower_bound as f64);
         self.check_optimum(optimum, &stats);
 
         let now = self.moment(answer, stats, &guarantee, optimum);
@@ -178,7 +214,7 @@ impl<'a> Run<'a> {
             Policy::Phased(epsilon) => self.follow_phase(epsilon, &now),
             Policy::Budget(_) => self.follow_epoch(unmoved_cost, &now),
         };
-        self.check_promises(optimum, is_promised);
+        self.check_promises(&now, is_promised);
         Ok(())
     }
 
@@ -196,6 +232,7 @@ impl<'a> Run<'a> {
             cost: self.replay.cost() as f64,
             optimum,
             online: self.constants.online(),
+            hindsight: self.constants.hindsight(),
             offline: self.constants.offline,
             has_moved: answer.steps.iter().any(|step| step.from.is_some()),
             lower_bound: stats.lower_bound as f64,
@@ -214,7 +251,7 @@ impl<'a> Run<'a> {
             .follow(self.policy, now, has_ended, self.findings);
         if is_promised {
             self.phase.follow(epsilon, now, self.findings);
-        } else if has_ended {
+        } else if has_ended && self.until_maintain.is_none() {
             self.phase = Phase::new(now.account, now.cost, now.optimum);
         }
         is_promised
@@ -229,6 +266,7 @@ impl<'a> Run<'a> {
                 .require(now.cost < unmoved as f64, fault);
         }
         let is_promised = self.standing.follow(self.policy, now, false, self.findings);
+        self.epoch.is_online |= now.has_fallen_back;
         if is_promised {
             let factor = self.policy.migration_factor();
             self.epoch
@@ -237,8 +275,8 @@ impl<'a> Run<'a> {
         is_promised
     }
 
-    /// The two inequalities that a user is promised.
-    fn check_promises(&mut self, optimum: Optimum, is_promised: bool) {
+    /// The inequalities that a user is promised.
+    fn check_promises(&mut self, now: &Moment, is_promised: bool) {
         let (account, scale, kind) = (self.replay.account, &self.replay.scale, self.spec.kind());
         let (migration, moved, cost) = match self.policy {
             Policy::Phased(_) => (
@@ -258,16 +296,30 @@ impl<'a> Run<'a> {
             budget,
             scale.in_units(account.changed()),
         );
-        if let Some(bound) = self.competitive().filter(|_| is_promised) {
+        let Some(by_offline) = self.constants.by_offline().filter(|_| is_promised) else {
+            return;
+        };
+        self.findings
+            .on(cost)
+            .at_most(now.cost, by_offline, now.optimum.low);
+        if let Some(ratio) = headline::ratio(self.spec, self.policy) {
+            let bound = Bound::new(ratio, by_offline.additive);
             self.findings
-                .on(cost)
-                .at_most(self.replay.cost() as f64, bound, optimum.low);
+                .on(Statement::HeadlineCost)
+                .at_most(now.cost, bound, now.optimum.low);
         }
-    }
-
-    fn competitive(&self) -> Option<Bound> {
-        self.policy
-            .competitive(self.constants.online(), self.constants.offline)
+        if let Some(by_volume) = self.constants.by_volume() {
+            let is_small =
+                now.cost <= now.offline.at(now.lower_bound) && now.cost > now.online.at(now.live());
+            for statement in [Statement::VolumeCost(kind)]
+                .into_iter()
+                .chain(is_small.then_some(Statement::SmallPackings))
+            {
+                self.findings
+                    .on(statement)
+                    .at_most(now.cost, by_volume, now.live());
+            }
+        }
     }
 
     fn check_accounts(&mut self, answer: &Answer, stats: &Stats) {
@@ -296,22 +348,33 @@ impl<'a> Run<'a> {
         self.findings.on(Statement::Accounts).require(holds, fault);
     }
 
-    fn check_constants(&mut self, guarantee: &Guarantee) {
+    fn check_constants(&mut self, guarantee: &Guarantee, lower_bound: f64) {
         let (online, offline) = (self.constants.online(), self.constants.offline);
-        let competitive = self.competitive();
+        let own = [self.constants.by_offline(), self.constants.by_volume()];
+        let own = own.map(|bound| bound.filter(|_| guarantee.competitive.is_ok()));
+        let sharper = own
+            .into_iter()
+            .flatten()
+            .map(|bound| bound.at(lower_bound))
+            .reduce(f64::min);
+        let agrees = |claimed: Option<Bound>, own: Option<Bound>| {
+            claimed
+                .zip(own)
+                .map_or(claimed == own, |(a, b)| bounds_agree(a, b))
+        };
         let holds = agree(guarantee.migration_factor, self.policy.migration_factor())
             && bounds_agree(guarantee.online, online)
             && bounds_agree(guarantee.offline, offline)
-            && guarantee
-                .competitive
-                .ok()
-                .is_none_or(|claimed| competitive.is_some_and(|own| bounds_agree(claimed, own)));
-        let fault =
-            || format!("expected {competitive:?}, {online:?} and {offline:?}, not {guarantee:?}");
+            && agrees(guarantee.by_offline, own[0])
+            && agrees(guarantee.by_volume, own[1])
+            && guarantee.competitive.ok().is_none_or(|claimed| {
+                sharper.is_some_and(|own| agree(claimed.at(lower_bound), own))
+            });
+        let fault = || format!("expected {own:?}, {online:?} and {offline:?}, not {guarantee:?}");
         self.findings.on(Statement::Constants).require(holds, fault);
     }
 
-    fn check_optimum(&mut self, Optimum { low, high }: Optimum, stats: &Stats) {
+    fn check_optimum(&mut self, Optimum { low, high, .. }: Optimum, stats: &Stats) {
         let reached = high.min(self.replay.cost() as f64);
         let is_known = low <= reached && high - low <= self.witness.tolerance();
         let fault = || format!("OPT is put between {low} and {high}, and {reached} is reached");

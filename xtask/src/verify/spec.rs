@@ -1,5 +1,6 @@
 //! The problems under test, and the volumes of their items.
 
+use super::constants::Policy;
 use robust_geometry::{Grid, Rotation};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -140,6 +141,14 @@ impl Spec {
             (Container::Strip, 2) if turns => Kind::TurningStrip,
             (Container::Strip, 2) => Kind::FlatStrip,
             (Container::Strip, _) => Kind::Strip,
+        }
+    }
+
+    /// The problem whose online algorithm runs: the budget policy treats the plane as any other space.
+    pub(super) fn online_kind(&self, policy: Policy) -> Kind {
+        match (self.kind(), policy) {
+            (Kind::FlatBin | Kind::TurningBin, Policy::Budget(_)) => Kind::Bin,
+            (kind, _) => kind,
         }
     }
 

@@ -9,6 +9,8 @@ use robust_core::Suspended;
 #[derive(Clone, Copy)]
 pub(super) enum Standing {
     Promised,
+    /// Events have passed since `maintain`, so a repack may be waiting for it.
+    Deferred,
     Pinned,
     /// Since an adoption or the last unpinning, after which so many phases have ended.
     Awaited {
@@ -33,6 +35,7 @@ impl Standing {
         let expected = match self {
             _ if policy == Policy::Budget(0) => Some(Suspended::NoMigration),
             Standing::Promised => None,
+            Standing::Deferred => now.suspended.and(Some(Suspended::Deferred)),
             Standing::Pinned => Some(Suspended::Pinned),
             Standing::Awaited { since, phases } => {
                 *phases += u32::from(ends_phase);

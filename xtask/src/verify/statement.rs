@@ -27,16 +27,24 @@ pub(super) enum Statement {
     PhaseGrowth,
     PhaseRepack,
     Claim8,
+    SharpClaim8,
     PhasedMigration,
     PhasedCost(Kind),
+    HeadlineReported,
+    HeadlineCost,
     BudgetMigration,
     Gain,
     EpochLength,
+    EpochDepartures,
     Envelope,
     FallBack(Placement),
     ForcedRepack(Placement),
+    ForcedByVolume,
     Reached,
     BudgetCost(Kind),
+    VolumeCost(Kind),
+    SmallPackings,
+    Deferral,
     Suspension,
     Resumption,
 }
@@ -46,11 +54,24 @@ impl Statement {
         use Statement::*;
         let mut all = vec![Validity, Accounts, Constants, KnownOptimum, LowerBound];
         all.extend([Lemma10, Lemma16, Lemma21, Lemma24]);
-        all.extend([PhaseEnds, PhaseGrowth, PhaseRepack, Claim8, PhasedMigration]);
+        all.extend([
+            PhaseEnds,
+            PhaseGrowth,
+            PhaseRepack,
+            Claim8,
+            SharpClaim8,
+            PhasedMigration,
+        ]);
         all.extend([BudgetMigration, Gain, EpochLength, Envelope, Reached]);
-        all.extend([Suspension, Resumption]);
+        all.extend([EpochDepartures, ForcedByVolume, SmallPackings, Deferral]);
+        all.extend([HeadlineReported, HeadlineCost, Suspension, Resumption]);
         for kind in Kind::ALL {
-            all.extend([Flexible(kind), PhasedCost(kind), BudgetCost(kind)]);
+            all.extend([
+                Flexible(kind),
+                PhasedCost(kind),
+                BudgetCost(kind),
+                VolumeCost(kind),
+            ]);
         }
         for placement in [Placement::Shipped, Placement::Wasteful] {
             all.extend([FallBack(placement), ForcedRepack(placement)]);
@@ -92,14 +113,34 @@ impl Statement {
             PhaseGrowth => Row::new("Listing 1: within a phase", "growth ≤ β·A + c_on"),
             PhaseRepack => Row::new("Listing 1: repack", "cost ≤ γ·OPT + c_off"),
             Claim8 => Row::new("Claim 8", "OPT(start) − OPT ≤ β·R + c_on"),
+            SharpClaim8 => Row::new("Claim 8, in hindsight", "OPT(start) − OPT ≤ β′·R + c′"),
             PhasedMigration => Row::new("Theorem 7: migration", "migrated ≤ (1 + 1/ε)·changed"),
             PhasedCost(kind) => Row::new(
                 format!("{}: {}", robust(kind), kind.name()),
-                "cost ≤ (γ + 2(γ+1)βε)·OPT + (γ+1)·c_on + c_off",
+                "cost ≤ (γ + max(γβ′ε/(1−ε), βε/(1+ε)))·OPT + c",
             ),
+            HeadlineReported => Row::new(
+                "Listing 1: ε from 0.02 to 0.1",
+                "guarantee() ≤ 1 + 5ε, or 1.7·(1 + 6ε)",
+            ),
+            HeadlineCost => Row::new("Listing 1: cost at those ε", "cost ≤ that ratio·OPT + c"),
             BudgetMigration => Row::new("Budget: migration", "stepped ≤ m·changed"),
             Gain => Row::new("Budget: gain", "an update that moves items lowers the cost"),
             EpochLength => Row::new("Budget: epoch", "A + R ≤ 4·VOL/m"),
+            EpochDepartures => Row::new("Budget: departures", "R ≤ 2·VOL/m"),
+            ForcedByVolume => Row::new("Budget: forced repack, by volume", "cost ≤ β·VOL + c_on"),
+            VolumeCost(kind) => Row::new(
+                format!("Budget, by volume: {}", kind.name()),
+                "cost ≤ β(1 + 2/m)·VOL + 3·c_on",
+            ),
+            SmallPackings => Row::new(
+                "Budget, by volume: small packings",
+                "the same, where c_off would hide the cost",
+            ),
+            Deferral => Row::new(
+                "Budget and Listing 1: deferred",
+                "after maintain, the bound on cost is promised and holds",
+            ),
             Envelope => Row::new("Budget: envelope", "growth ≤ β·A + c_on"),
             FallBack(placement) => {
                 Row::new(placed("fall-back", placement), "growth ≤ β·A + 2·c_on")
@@ -115,7 +156,7 @@ impl Statement {
             Reached => Row::new("Budget: coverage", "cases made for those two reach them"),
             BudgetCost(kind) => Row::new(
                 format!("Budget: {}", kind.name()),
-                "cost ≤ γ(1 + 4β/m)·OPT + (γ+2)·c_on + c_off",
+                "cost ≤ (γ + 2(β + max(β, γβ′))/m)·OPT + c",
             ),
         }
     }

@@ -74,6 +74,7 @@ impl Locate for VectorPlace {
 pub(super) trait Subject {
     fn insert(&mut self, size: &[u64]) -> Result<(ItemId, Answer), Error>;
     fn remove(&mut self, id: ItemId) -> Result<Answer, Error>;
+    fn maintain(&mut self) -> Answer;
     fn claims(&self) -> (Stats, Guarantee);
 
     /// The shipped packer, which is also tested with pins and adopted layouts.
@@ -91,6 +92,10 @@ impl Subject for AnyPacker<u64> {
         DynamicPacker::remove(self, id).map(Into::into)
     }
 
+    fn maintain(&mut self) -> Answer {
+        DynamicPacker::maintain(self).into()
+    }
+
     fn claims(&self) -> (Stats, Guarantee) {
         (self.stats(), self.guarantee())
     }
@@ -102,6 +107,15 @@ impl Subject for AnyPacker<u64> {
 
 /// The packer that a user gets.
 pub(super) fn shipped(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {
+    Ok(Box::new(builder(spec, policy).build()?))
+}
+
+/// The same, which moves items only when it is asked to.
+pub(super) fn deferred(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {
+    Ok(Box::new(builder(spec, policy).deferred(true).build()?))
+}
+
+fn builder(spec: &Spec, policy: Policy) -> AnyPackerBuilder<u64> {
     let family = match spec.container {
         Container::Bin => Family::Bin,
         Container::Strip => Family::Strip,
@@ -113,14 +127,10 @@ pub(super) fn shipped(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, E
     let builder = builder
         .padding(spec.grid.padding)
         .alignment(spec.grid.alignment);
-    Ok(Box::new(
-        policy
-            .select(
-                builder,
-                [AnyPackerBuilder::epsilon, AnyPackerBuilder::migration],
-            )
-            .build()?,
-    ))
+    policy.select(
+        builder,
+        [AnyPackerBuilder::epsilon, AnyPackerBuilder::migration],
+    )
 }
 
 /// A shipped problem and its two algorithms, to be driven without the shipped packer.
@@ -128,7 +138,7 @@ pub(super) trait Parts: Problem<Place: Locate> + 'static {
     type Online: FlexibleOnline<Self>;
     type Offline: Offline<Self> + Default;
 
-    fn parts(spec: &Spec) -> Result<(Self, Self::Online), Error>;
+    fn parts(spec: &Spec, settings: &Settings) -> Result<(Self, Self::Online), Error>;
     fn size(sides: &[u64], rotation: Rotation) -> Self::Size;
 
     /// In a strip, the top of the online algorithm's highest container, in cells.
@@ -150,9 +160,9 @@ impl Parts for BinProblem {
     type Online = BinOnline;
     type Offline = BinOffline;
 
-    fn parts(spec: &Spec) -> Result<(Self, BinOnline), Error> {
-        let problem = BinProblem::new(shape(spec), None, &Settings::default())?;
-        let online = BinOnline::new(&problem);
+    fn parts(spec: &Spec, settings: &Settings) -> Result<(Self, BinOnline), Error> {
+        let problem = BinProblem::new(shape(spec), None, settings)?;
+        let online = BinOnline::new(&problem, settings);
         Ok((problem, online))
     }
 
@@ -165,8 +175,8 @@ impl Parts for StripProblem {
     type Online = StripOnline;
     type Offline = StripOffline;
 
-    fn parts(spec: &Spec) -> Result<(Self, StripOnline), Error> {
-        let problem = StripProblem::new(shape(spec), None, u64::MAX, &Settings::default())?;
+    fn parts(spec: &Spec, settings: &Settings) -> Result<(Self, StripOnline), Error> {
+        let problem = StripProblem::new(shape(spec), None, u64::MAX, settings)?;
         let online = StripOnline::new(&problem);
         Ok((problem, online))
     }
@@ -184,9 +194,9 @@ impl Parts for VectorProblem {
     type Online = VectorOnline;
     type Offline = VectorOffline;
 
-    fn parts(spec: &Spec) -> Result<(Self, VectorOnline), Error> {
+    fn parts(spec: &Spec, settings: &Settings) -> Result<(Self, VectorOnline), Error> {
         Ok((
-            VectorProblem::new(&spec.capacity(), None)?,
+            VectorProblem::new(&spec.capacity(), None, settings)?,
             VectorOnline::default(),
         ))
     }

@@ -2,20 +2,23 @@
 
 use super::constants::Policy::{self, Budget, Phased};
 use super::cuts::{self, Tiles};
+use super::epoch::{Moment, Phase};
 use super::family::Family;
 use super::lemmas::Lemmas;
+use super::replay::Account;
 use super::run::Run;
 use super::spec::{Container, Spec};
 use super::statement::Statement::{self, *};
 use super::statement::{Findings, Placement};
-use super::subject::{Answer, Parts, Spot, Subject, shipped};
-use super::{case, explain, online, wasteful};
+use super::subject::{Answer, Parts, Spot, Subject, deferred, shipped};
+use super::witness::Optimum;
+use super::{case, explain, headline, online, wasteful};
 use anyhow::Result;
 use fastrand::Rng;
 use packer_bin::internals::BinProblem;
 use packer_strip::internals::StripProblem;
 use packer_vector::internals::VectorProblem;
-use robust_core::{Error, FlexibleOnline, Guarantee, ItemId, Stats};
+use robust_core::{Bound, Error, FlexibleOnline, Guarantee, ItemId, Stats};
 
 fn spec(container: Container, dimension: usize) -> Spec {
     let spec = Spec::new(container, dimension);
@@ -95,7 +98,14 @@ fn a_packer_that_never_repacks_breaks_the_bounds_on_cost() {
         );
         assert_eq!(
             broken(&spec, Budget(8000), still(), thinning),
-            [Constants, EpochLength, BudgetCost(kind), Suspension]
+            [
+                Constants,
+                EpochLength,
+                EpochDepartures,
+                BudgetCost(kind),
+                VolumeCost(kind),
+                Suspension
+            ]
         );
     }
 }
@@ -137,28 +147,178 @@ fn a_packer_that_never_falls_back_breaks_the_envelope() {
     }
 }
 
-/// An honest packer whose answers to insertions are changed on the way.
-struct Tampered(Box<dyn Subject>, fn(&mut Answer));
+fn small_thinning(run: &mut Run) -> Result<()> {
+    Family::SmallThinning.play(run, &mut Rng::with_seed(1), 1)
+}
+
+/// It takes every moment within γ·L + c_off for an anchor, which hides any small packing.
+#[test]
+fn a_packer_without_the_volume_anchor_breaks_the_bounds_by_volume() {
+    for spec in one_of_each() {
+        let subject = wasteful::overstating(&spec, Budget(16_000), 1e6).unwrap();
+        let broken = broken(&spec, Budget(16_000), subject, small_thinning);
+        let by_volume = [EpochDepartures, VolumeCost(spec.kind()), SmallPackings];
+        assert!(
+            by_volume.iter().all(|row| broken.contains(row)),
+            "{broken:?}"
+        );
+    }
+}
+
+#[test]
+fn a_forced_repack_that_leaves_a_small_packing_as_it_is_breaks_the_test_by_volume() {
+    let spec = spec(Container::Vector, 1);
+    let honest = Tampered::around(shipped(&spec, Budget(0)).unwrap());
+    let stats = |stats: &mut Stats| stats.repacks = stats.departed as u64;
+    let broken = broken(
+        &spec,
+        Budget(1000),
+        Box::new(Tampered { stats, ..honest }),
+        small_thinning,
+    );
+    assert!(
+        broken.contains(&ForcedByVolume) && !broken.contains(&ForcedRepack(Placement::Shipped))
+    );
+}
+
+#[test]
+fn a_deferred_packer_whose_maintain_does_nothing_is_caught() {
+    let play = |run: &mut Run| {
+        run.defer();
+        small_thinning(run)
+    };
+    for spec in one_of_each() {
+        for policy in [Phased(100), Budget(4000)] {
+            let subject = || deferred(&spec, policy).unwrap();
+            assert_eq!(broken(&spec, policy, subject(), play), []);
+            assert_eq!(
+                broken(
+                    &spec,
+                    policy,
+                    Box::new(Tampered {
+                        is_idle: true,
+                        ..Tampered::around(subject())
+                    }),
+                    play
+                ),
+                [Deferral]
+            );
+        }
+    }
+}
+
+#[test]
+fn a_packer_whose_accuracy_ignores_epsilon_breaks_the_headline() {
+    for spec in [
+        spec(Container::Vector, 1),
+        spec(Container::Strip, 2),
+        spec(Container::Bin, 2),
+    ] {
+        let mut findings = Findings::default();
+        headline::sweep(&spec, |_| shipped(&spec, Phased(100)), &mut findings).unwrap();
+        assert_eq!(failures(findings), [HeadlineReported]);
+        let still = shipped(&spec, Budget(0)).unwrap();
+        assert!(broken(&spec, Phased(100), still, thinning).contains(&HeadlineCost));
+    }
+}
+
+#[test]
+fn claim_8_fails_with_any_smaller_ratio() {
+    // Of 100 boxes that each need a bin, and have a quarter of its volume, 20 have departed.
+    for (ratio, expected) in [(4.0, vec![]), (3.9, vec![SharpClaim8])] {
+        let optimum = |bins| Optimum {
+            low: bins,
+            high: bins,
+            is_exact: true,
+        };
+        let start = Account {
+            arrived: 100,
+            ..Account::default()
+        };
+        let now = Moment {
+            unit: 4.0,
+            account: Account {
+                departed: 20,
+                ..start
+            },
+            cost: 80.0,
+            optimum: optimum(80.0),
+            online: Bound::new(4.0, 0.0),
+            hindsight: Bound::new(ratio, 0.0),
+            offline: Bound::new(1.0, 0.0),
+            has_moved: false,
+            lower_bound: 80.0,
+            suspended: None,
+            has_repacked: false,
+            has_repaired: false,
+            has_fallen_back: false,
+        };
+        let mut findings = Findings::default();
+        Phase::new(start, 100.0, optimum(100.0)).follow(500, &now, &mut findings);
+        assert_eq!(failures(findings), expected);
+    }
+}
+
+/// An honest packer, with faults added on the way.
+struct Tampered {
+    inner: Box<dyn Subject>,
+    /// Changes the answers to insertions.
+    answer: fn(&mut Answer),
+    stats: fn(&mut Stats),
+    /// Whether `maintain` does nothing.
+    is_idle: bool,
+}
+
+impl Tampered {
+    fn around(inner: Box<dyn Subject>) -> Self {
+        Tampered {
+            inner,
+            answer: |_| {},
+            stats: |_| {},
+            is_idle: false,
+        }
+    }
+}
 
 impl Subject for Tampered {
     fn insert(&mut self, size: &[u64]) -> Result<(ItemId, Answer), Error> {
-        let (id, mut answer) = self.0.insert(size)?;
-        self.1(&mut answer);
+        let (id, mut answer) = self.inner.insert(size)?;
+        (self.answer)(&mut answer);
         Ok((id, answer))
     }
 
     fn remove(&mut self, id: ItemId) -> Result<Answer, Error> {
-        self.0.remove(id)
+        self.inner.remove(id)
+    }
+
+    fn maintain(&mut self) -> Answer {
+        match self.is_idle {
+            true => Answer {
+                steps: Vec::new(),
+                cost: self.claims().0.cost,
+            },
+            false => self.inner.maintain(),
+        }
     }
 
     fn claims(&self) -> (Stats, Guarantee) {
-        self.0.claims()
+        let (mut stats, guarantee) = self.inner.claims();
+        (self.stats)(&mut stats);
+        (stats, guarantee)
     }
+}
+
+/// A packer that moves nothing, and whose answers pass through `answer`.
+fn answering(spec: &Spec, answer: fn(&mut Answer)) -> Box<dyn Subject> {
+    Box::new(Tampered {
+        answer,
+        ..Tampered::around(shipped(spec, Budget(0)).unwrap())
+    })
 }
 
 /// What the replay says of a packer whose answers pass through `tamper`.
 fn fault(spec: &Spec, tamper: fn(&mut Answer)) -> String {
-    let subject = Box::new(Tampered(shipped(spec, Budget(0)).unwrap(), tamper));
+    let subject = answering(spec, tamper);
     let mut findings = Findings::default();
     let run = Run::new(
         spec,
@@ -184,7 +344,7 @@ fn a_packer_that_overlaps_by_one_unit_breaks_validity() {
         .zip(["overlaps", "overlaps", "overloaded"])
     {
         assert!(fault(spec, nudge).contains(words));
-        let subject = Box::new(Tampered(shipped(spec, Budget(0)).unwrap(), nudge));
+        let subject = answering(spec, nudge);
         assert!(broken(spec, Budget(0), subject, a_few_bins).contains(&Validity));
     }
 }
@@ -201,11 +361,8 @@ fn other_invalid_steps_are_named() {
 #[test]
 fn a_false_cost_breaks_the_accounts() {
     let bin = spec(Container::Bin, 2);
-    let subject = Tampered(shipped(&bin, Budget(0)).unwrap(), |answer| answer.cost -= 1);
-    assert_eq!(
-        broken(&bin, Budget(0), Box::new(subject), a_few_bins),
-        [Accounts]
-    );
+    let subject = answering(&bin, |answer| answer.cost -= 1);
+    assert_eq!(broken(&bin, Budget(0), subject, a_few_bins), [Accounts]);
 }
 
 #[test]
@@ -219,7 +376,7 @@ fn an_online_algorithm_that_forgets_its_slots_breaks_its_theorem() {
             online.restart(problem);
             online.place(problem, slot)
         };
-        online::drive::<P>(spec, &items, place, &mut findings).unwrap();
+        online::drive::<P>(spec, Phased(500), &items, place, &mut findings).unwrap();
         failures(findings)
     }
     let [bin, strip, vector] = one_of_each();
@@ -248,7 +405,8 @@ fn splitting_a_slot_while_a_smaller_one_is_empty_breaks_the_lemmas() {
             ..spec
         };
         for (second, expected) in [(4, vec![]), (8, vec![lemma])] {
-            let (mut lemmas, mut findings) = (Lemmas::new(&spec, 0), Findings::default());
+            let (mut lemmas, mut findings) =
+                (Lemmas::new(&spec, Phased(500), 0), Findings::default());
             for x in [0, second] {
                 let spot = Spot {
                     bin: 0,

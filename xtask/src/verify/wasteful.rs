@@ -26,6 +26,8 @@ struct Wasteful<P: Parts> {
     opener: P::Online,
     rotation: Rotation,
     is_fenced: bool,
+    /// What the policy is told of β and c_on, over the truth.
+    overstatement: f64,
 }
 
 /// An algorithm of the inner problem.
@@ -33,20 +35,33 @@ struct Wasteful<P: Parts> {
 struct Inner<Algorithm>(Algorithm);
 
 pub(super) fn packer(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {
+    overstating(spec, policy, 1.0)
+}
+
+pub(super) fn overstating(
+    spec: &Spec,
+    policy: Policy,
+    times: f64,
+) -> Result<Box<dyn Subject>, Error> {
     match spec.container {
-        Container::Bin => around::<BinProblem>(spec, policy),
-        Container::Strip => around::<StripProblem>(spec, policy),
-        Container::Vector => around::<VectorProblem>(spec, policy),
+        Container::Bin => around::<BinProblem>(spec, policy, times),
+        Container::Strip => around::<StripProblem>(spec, policy, times),
+        Container::Vector => around::<VectorProblem>(spec, policy, times),
     }
 }
 
-fn around<P: Parts>(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {
-    let (inner, online) = P::parts(spec)?;
+fn around<P: Parts>(
+    spec: &Spec,
+    policy: Policy,
+    overstatement: f64,
+) -> Result<Box<dyn Subject>, Error> {
+    let (inner, online) = P::parts(spec, &policy.settings())?;
     let problem = Wasteful {
         inner,
         opener: online.clone(),
         rotation: spec.rotation,
         is_fenced: false,
+        overstatement,
     };
     let offline = Inner(P::Offline::default());
     Ok(Box::new(Packer::new(
@@ -65,6 +80,10 @@ impl<P: Parts> Subject for Packer<Wasteful<P>, Inner<P::Online>, Inner<P::Offlin
 
     fn remove(&mut self, id: ItemId) -> Result<Answer, Error> {
         Ok(Packer::remove(self, id)?.into())
+    }
+
+    fn maintain(&mut self) -> Answer {
+        Packer::maintain(self).into()
     }
 
     fn claims(&self) -> (Stats, Guarantee) {
@@ -147,7 +166,17 @@ impl<P: Parts> Problem for Wasteful<P> {
 
 impl<P: Parts> FlexibleOnline<Wasteful<P>> for Inner<P::Online> {
     fn bound(&self, problem: &Wasteful<P>) -> Bound {
-        self.0.bound(&problem.inner)
+        let Bound {
+            ratio, additive, ..
+        } = self.0.bound(&problem.inner);
+        Bound::new(
+            ratio * problem.overstatement,
+            additive * problem.overstatement,
+        )
+    }
+
+    fn hindsight_bound(&self, problem: &Wasteful<P>) -> Bound {
+        self.0.hindsight_bound(&problem.inner)
     }
 
     fn restart(&mut self, problem: &Wasteful<P>) {
@@ -164,7 +193,26 @@ impl<P: Parts> Offline<Wasteful<P>> for Inner<P::Offline> {
         self.0.bound(&problem.inner)
     }
 
+    /// Where c_off allows, the packing stays as it is. The policy must then turn to the online algorithm.
     fn pack(&self, problem: &Wasteful<P>, slots: &[Slot]) -> Option<(u64, Plan<P::Place>)> {
-        self.0.pack(&problem.inner, slots)
+        if problem.cost() as f64
+            > self
+                .0
+                .bound(&problem.inner)
+                .at(problem.lower_bound() as f64)
+        {
+            return self.0.pack(&problem.inner, slots);
+        }
+        self.search(problem, slots, 0)
+    }
+
+    fn search(
+        &self,
+        problem: &Wasteful<P>,
+        slots: &[Slot],
+        _work: u64,
+    ) -> Option<(u64, Plan<P::Place>)> {
+        let places = slots.iter().map(|&slot| Some((slot, problem.place(slot)?)));
+        Some((problem.cost(), places.collect::<Option<_>>()?))
     }
 }

@@ -28,6 +28,8 @@ impl Stock {
 pub(super) struct Optimum {
     pub(super) low: f64,
     pub(super) high: f64,
+    /// Whether the two are equal, up to the alignment.
+    pub(super) is_exact: bool,
 }
 
 pub(super) struct Witness {
@@ -98,12 +100,14 @@ impl Witness {
             by_count.max(self.volume.div_ceil(self.cells.unit) as u64),
             self.cost,
         );
+        let is_exact = low == high;
         if self.spec.is_strip() && low > 0 {
             (low, high) = (self.spec.longest(low - 1) + 1, self.spec.longest(high));
         }
         Optimum {
             low: low as f64,
             high: high as f64,
+            is_exact,
         }
     }
 

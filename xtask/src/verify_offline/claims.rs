@@ -56,10 +56,15 @@ fn first_fit(family: Family) -> f64 {
     11.0 / 9.0 * family.dimension as f64
 }
 
+fn halving(family: Family) -> f64 {
+    (family.dimension + 3) as f64 / 2.0
+}
+
 fn ladder(family: Family) -> f64 {
     let turns = family.rotation != Rotation::Fixed;
     let power = |base: f64| base.powi(family.dimension as i32);
     match (family.problem, family.dimension) {
+        (Vector, 3..) => halving(family),
         (Vector, dimension) | (Bin, dimension @ 1) => 1.1 * dimension as f64,
         (Bin, 3..) if family.tiling == Cubes => 1.0 + power(4.0 / 3.0) - power(2.0 / 3.0),
         (Bin, _) => harmonic(family) * if turns { 1.2 } else { 1.1 },
@@ -147,6 +152,17 @@ pub(super) fn claims() -> Vec<Claim> {
             Algorithm::LinearGrouping,
             grouping,
             &lines,
+        ),
+        claim(
+            "Offline: halving",
+            "bins ≤ (d + 3)/2·OPT",
+            Algorithm::Halving,
+            halving,
+            &[
+                fixed(Vector, 3, Cuts),
+                fixed(Vector, 3, Specialists),
+                fixed(Vector, 5, Specialists),
+            ],
         ),
         claim(
             "Offline: Kenyon–Rémila",

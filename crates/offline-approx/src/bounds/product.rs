@@ -162,7 +162,7 @@ fn duals(shapes: &Shapes, axis: usize, budget: &mut Budget) -> Dff {
         item: 0,
     };
     let pieces = shapes.lengths[axis].iter().zip(demands).map(piece);
-    let groups = Groups::new(
+    let groups = Groups::linear(
         pieces
             .filter(|piece| piece.length > capacity / DUAL_PARTS)
             .collect(),

@@ -57,7 +57,7 @@ pub(crate) fn scheme(instance: &Instance, epsilon: f64, budget: &mut Budget) -> 
             item,
         }
     };
-    let groups = Groups::new(split.large.iter().map(piece).collect(), split.groups);
+    let groups = Groups::linear(split.large.iter().map(piece).collect(), split.groups);
     let (program, mut pricing, grids) =
         program(instance, &groups, epsilon / 8.0, split.proper, budget);
     let relaxation = program.solve(&mut pricing, budget);

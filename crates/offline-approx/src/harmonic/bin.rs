@@ -2,9 +2,9 @@
 
 use super::Harmonic;
 use super::shelves::Shelves;
+use crate::accuracy::Accuracy;
 use crate::bounds::Dff;
 use crate::budget::Budget;
-use crate::grouping::Accuracy;
 use crate::line::{self, Line};
 use crate::orientation::{Choice, Choices, Learner, Round};
 use crate::run::Run;
@@ -35,9 +35,9 @@ pub(crate) fn scheme_bound(shape: &Instance, epsilon: f64, rotations: bool) -> B
     let accuracy = shelf_accuracy(epsilon, rotations);
     let mut spare_shelves = harmonic.type_vectors(shape);
     if rotations {
-        spare_shelves += (Learner::new(epsilon, accuracy).groups + 1) as f64;
+        spare_shelves += (Learner::new(epsilon, accuracy).grouping.most() + 1) as f64;
     }
-    let additive = (1.0 + accuracy.epsilon) * spare_shelves + accuracy.groups as f64;
+    let additive = (1.0 + accuracy.epsilon) * spare_shelves + accuracy.groups() as f64;
     Bound::new(
         (1.0 + epsilon) * harmonic.ratio(shape.dimension - 1),
         additive,
@@ -49,7 +49,7 @@ fn shelf_accuracy(epsilon: f64, rotations: bool) -> Accuracy {
     Accuracy::for_bins(if rotations { epsilon / 2.0 } else { epsilon })
 }
 
-/// The shelves by linear grouping: (1 + ε)·T^(d−1)·OPT plus a constant.
+/// The shelves by grouping and the LP: (1 + ε)·T^(d−1)·OPT plus a constant.
 pub(crate) fn scheme(instance: &Instance, epsilon: f64, budget: &mut Budget) -> Run {
     let rotations = instance.turns();
     let accuracy = shelf_accuracy(epsilon, rotations);

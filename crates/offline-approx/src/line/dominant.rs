@@ -5,8 +5,8 @@
 
 use super::first_fit::Line;
 use super::scheme::group;
+use crate::accuracy::Accuracy;
 use crate::budget::Budget;
-use crate::grouping::Accuracy;
 use crate::run::Run;
 use crate::{Bound, Instance, Packing};
 use alloc::{vec, vec::Vec};
@@ -86,7 +86,7 @@ pub(crate) fn first_fit_decreasing(instance: &Instance) -> Run {
 }
 
 pub(crate) fn grouping_bound(shape: &Instance, accuracy: Accuracy) -> Bound {
-    let additive = accuracy.groups as f64 * classes(shape).len() as f64;
+    let additive = accuracy.groups() as f64 * classes(shape).len() as f64;
     Bound::new((1.0 + accuracy.epsilon) * shape.dimension as f64, additive)
 }
 

@@ -1,9 +1,10 @@
-//! The scheme of Fernandez de la Vega and Lueker: linear grouping, the LP, then first fit.
+//! The scheme of Fernandez de la Vega and Lueker: grouping, the LP, then first fit.
 
 use super::first_fit::{Line, decreasing};
 use crate::Bound;
+use crate::accuracy::Accuracy;
 use crate::budget::Budget;
-use crate::grouping::{Accuracy, Groups, Piece, Realised};
+use crate::grouping::{Groups, Piece, Realised};
 use crate::lp::Pattern;
 use crate::lp::PriceList;
 use crate::run::within;
@@ -19,16 +20,17 @@ pub(crate) fn group<'a>(
     budget: &mut Budget,
 ) -> Realised<Line<'a>> {
     let order = decreasing(sizes);
-    let (large, small) = order
-        .split_at(order.partition_point(|&item| accuracy.is_large(sizes[item as usize], capacity)));
+    let (large, small) = order.split_at(
+        order.partition_point(|&item| accuracy.grouping.is_large(sizes[item as usize], capacity)),
+    );
     let piece = |&item: &u32| Piece {
         length: sizes[item as usize],
         weight: 1,
         item,
     };
-    let groups = Groups::new(large.iter().map(piece).collect(), accuracy.groups);
+    let groups = Groups::geometric(large.iter().map(piece).collect(), accuracy);
     let volume = sizes.iter().map(|&size| size as f64).sum::<f64>() / capacity as f64;
-    let bound = Bound::new(1.0 + accuracy.epsilon, accuracy.groups as f64);
+    let bound = Bound::new(1.0 + accuracy.epsilon, accuracy.groups() as f64);
     // Rounding up has the proof; rounding down is usually better.
     let build = |columns: &[(Pattern, f64)]| {
         let [up, down] = [f64::ceil, f64::floor].map(|round| {

@@ -1,10 +1,10 @@
 //! The simplex method in integers: slow, but no rounding error can stop it.
 
-use super::{Certificate, ONE, Pattern, Pricing, Program, Relaxation, Stop, worth};
+use super::{Certificate, ONE, Pattern, Pricing, Program, Relaxation, Stop, pivot, worth};
 use crate::budget::Budget;
 use alloc::{vec, vec::Vec};
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 /// The work of updating one entry of the inverse.
 const ENTRY_WORK: usize = 300;
@@ -112,7 +112,7 @@ impl Basis {
         sums
     }
 
-    /// Pivots a column in. The divisions are exact (Bareiss), so entries stay minors of `B`.
+    /// Pivots a column in.
     fn enter(&mut self, column: Option<Pattern>, entries: &[(usize, i64)]) {
         let image = |row: &Vec<BigInt>| entries.iter().map(|&(j, a)| &row[j + 1] * a).sum();
         let direction: Vec<BigInt> = self.table.iter().map(image).collect();
@@ -125,18 +125,8 @@ impl Basis {
         let Some(leaving) = blocking.min_by(ratios) else {
             return;
         };
-        let pivot_row = core::mem::take(&mut self.table[leaving]);
-        for (row, factor) in self.table.iter_mut().zip(&direction) {
-            for (entry, pivot_entry) in row.iter_mut().zip(&pivot_row) {
-                if !(entry.is_zero() && pivot_entry.is_zero()) {
-                    *entry =
-                        (&*entry * &direction[leaving] - factor * pivot_entry) / &self.determinant;
-                }
-            }
-        }
-        self.table[leaving] = pivot_row;
+        pivot(&mut self.table, &mut self.determinant, &direction, leaving);
         self.columns[leaving] = column;
-        self.determinant = direction[leaving].clone();
     }
 
     fn into_columns(self) -> Vec<(Pattern, f64)> {

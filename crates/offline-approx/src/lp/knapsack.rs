@@ -1,6 +1,6 @@
 //! Pricing in one dimension: the unbounded knapsack, for any capacity.
 
-use super::{Offer, Pattern, Pricing, pattern_of, worth};
+use super::{ONE, Offer, Pattern, Pricing, pattern_of, worth};
 use crate::budget::Budget;
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -8,7 +8,12 @@ use core::cmp::Reverse;
 use num_traits::Float as _;
 
 /// The longest table. Past it the accuracy falls short of what was asked; the ceiling still holds.
-const MAX_TABLE: f64 = (1 << 20) as f64;
+pub(crate) const MAX_TABLE: u64 = 1 << 20;
+
+/// Before the full table, those that are this many times shorter are tried.
+const SHORTER_TABLES: [u64; 2] = [64, 8];
+/// No table is shortened below this, which takes no time to speak of.
+const SHORTEST_TABLE: u64 = 4096;
 
 /// The most patterns offered in one round.
 const OFFERS: usize = 12;
@@ -23,13 +28,19 @@ pub(crate) struct Knapsack<'a> {
     resolution: u64,
 }
 
+/// The length of table that gives this accuracy. The best pattern has half of the greatest conceivable
+/// worth, and each copy loses under a step.
+pub(crate) fn resolution(copies: u64, accuracy: f64) -> u64 {
+    (4.0 * copies as f64 / accuracy).ceil() as u64
+}
+
 impl<'a> Knapsack<'a> {
-    /// The ceiling will exceed the best pattern offered by at most the fraction `accuracy`.
+    /// The ceiling will exceed the best pattern offered by at most the fraction `accuracy`, or else by
+    /// less than that pattern exceeds a bin's price.
     /// Every size must exceed `capacity / 2^24`.
     pub(crate) fn new(sizes: &'a [u64], capacity: u64, accuracy: f64) -> Self {
         let copies = sizes.iter().map(|size| capacity / size).fold(1, u64::max);
-        // The best pattern has half of the greatest conceivable worth; a copy loses under a step.
-        let resolution = (4.0 * copies as f64 / accuracy).ceil().min(MAX_TABLE) as u64;
+        let resolution = resolution(copies, accuracy).min(MAX_TABLE);
         Knapsack {
             sizes,
             capacity,
@@ -81,12 +92,12 @@ impl<'a> Knapsack<'a> {
     }
 
     /// Approximate: the least room for each worth, with prices rounded down to whole steps.
-    fn by_worth(&self, rows: &[usize], prices: &[u64]) -> Offer {
+    fn by_worth(&self, rows: &[usize], prices: &[u64], resolution: u64) -> Offer {
         let filled = |&row: &usize| {
             u128::from(prices[row]) * u128::from(self.capacity) / u128::from(self.sizes[row])
         };
         let conceivable = rows.iter().map(filled).fold(1, u128::max) as u64;
-        let step = (conceivable / self.resolution).max(1);
+        let step = (conceivable / resolution).max(1);
         let steps = |row: usize| (prices[row] / step) as usize;
         // table[w] is the most room left by a pattern worth at least w steps.
         let mut table = vec![None; (conceivable / step) as usize + 1];
@@ -144,18 +155,35 @@ fn best_of(
 impl Pricing for Knapsack<'_> {
     fn price(&mut self, prices: &[u64], budget: &mut Budget) -> Offer {
         let rows = self.undominated(prices);
-        let length = self.capacity.min(self.resolution) as usize;
-        if !budget.spend(2 * (rows.len() + 1) * length + 50 * prices.len()) {
-            return Offer::default();
+        let shorter = SHORTER_TABLES
+            .map(|times| self.resolution / times)
+            .into_iter();
+        let mut offer = Offer::default();
+        for length in shorter
+            .filter(|&length| length >= SHORTEST_TABLE)
+            .chain([self.resolution])
+        {
+            let work = 2 * (rows.len() + 1) * self.capacity.min(length) as usize;
+            if !budget.spend(work + 50 * prices.len()) {
+                break;
+            }
+            offer = if self.capacity <= length {
+                self.by_room(&rows, prices)
+            } else {
+                self.by_worth(&rows, prices, length)
+            };
+            offer
+                .patterns
+                .sort_by_key(|pattern| Reverse(worth(pattern, prices)));
+            let best = offer.patterns.first().map_or(0, |best| worth(best, prices));
+            if self.capacity <= length
+                || offer
+                    .ceiling
+                    .is_some_and(|ceiling| ceiling + ONE < 2 * best)
+            {
+                break;
+            }
         }
-        let mut offer = if self.capacity <= self.resolution {
-            self.by_room(&rows, prices)
-        } else {
-            self.by_worth(&rows, prices)
-        };
-        offer
-            .patterns
-            .sort_by_key(|pattern| Reverse(worth(pattern, prices)));
         offer
     }
 }
@@ -163,7 +191,6 @@ impl Pricing for Knapsack<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lp::ONE;
 
     fn brute_force(sizes: &[u64], prices: &[u64], room: u64) -> u64 {
         let fitting = (0..sizes.len()).filter(|&row| sizes[row] <= room);
@@ -185,11 +212,13 @@ mod tests {
                 .iter()
                 .map(|_| rng.u64(..=ONE) >> rng.u32(..4))
                 .collect();
+            let accuracy = [0.01, 0.0005][case % 2];
             let offer =
-                Knapsack::new(&sizes, capacity, 0.01).price(&prices, &mut Budget::unlimited());
+                Knapsack::new(&sizes, capacity, accuracy).price(&prices, &mut Budget::unlimited());
             let ceiling = offer.ceiling.unwrap();
             assert!(ceiling >= brute_force(&sizes, &prices, capacity));
-            assert!(ceiling as f64 <= 1.01 * worth(&offer.patterns[0], &prices) as f64);
+            let best = worth(&offer.patterns[0], &prices);
+            assert!(ceiling as f64 <= (1.0 + accuracy) * best as f64 || ceiling + ONE < 2 * best);
             for pattern in offer.patterns {
                 let load = pattern
                     .iter()

@@ -5,8 +5,9 @@
 
 mod dense;
 mod exact;
-mod knapsack;
+pub(crate) mod knapsack;
 mod master;
+mod pivot;
 mod prices;
 #[cfg(feature = "microlp")]
 mod sparse;
@@ -16,6 +17,7 @@ mod tests;
 mod vectors;
 
 pub(crate) use knapsack::Knapsack;
+pub(crate) use pivot::pivot;
 pub(crate) use prices::PriceList;
 #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
 pub(crate) use vectors::Vectors;

@@ -8,14 +8,12 @@
 mod rounding;
 
 use crate::Bound;
+use crate::accuracy::{Accuracy, Grouping};
 use crate::bounds::Dff;
 use crate::budget::Budget;
-use crate::grouping::Accuracy;
 use crate::run::within;
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
-#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
-use num_traits::Float as _;
 
 /// The part of ε that rounding the odds to orientations may cost.
 const ROUNDING_PART: f64 = 0.3;
@@ -114,20 +112,20 @@ pub(crate) struct Round {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Learner {
-    /// That of the scheme which packs each round.
-    accuracy: Accuracy,
-    /// Rounding the odds keeps the weight in each of this many groups, to within one item.
-    pub(crate) groups: usize,
+    /// Rounding the odds keeps the weight in each of its groups, to within one item.
+    pub(crate) grouping: Grouping,
     /// It goes on for this many rounds even if the first meets the target.
     pub(crate) least_rounds: u64,
 }
 
 impl Learner {
+    /// `accuracy` is that of the scheme which packs each round.
     pub(crate) fn new(epsilon: f64, accuracy: Accuracy) -> Self {
-        let groups = (accuracy.parts as f64 / (ROUNDING_PART * epsilon)).ceil() as usize;
         Learner {
-            accuracy,
-            groups,
+            grouping: Grouping {
+                loss: ROUNDING_PART * epsilon,
+                ..accuracy.grouping
+            },
             least_rounds: 1,
         }
     }
@@ -149,7 +147,7 @@ impl Learner {
         let mut odds = vec![0.0; volumes.len()];
         picks.iter().for_each(|&pick| odds[pick] = 1.0);
         // Rounding costs this part of the volume, so the items are charged for it too.
-        let surcharge = self.accuracy.parts as f64 / self.groups as f64;
+        let surcharge = self.grouping.loss;
         let (mut rounds, mut rate, mut best) = (FIRST_EPOCH, FIRST_RATE, f64::INFINITY);
         let mut met = false;
         loop {
@@ -172,7 +170,7 @@ impl Learner {
                     return met;
                 }
                 choices.update(&mut odds, &losses, rate);
-                picks = rounding::pick(choices, &odds, self);
+                picks = rounding::pick(choices, &odds, self.grouping);
             }
             (rounds, rate) = (rounds.saturating_mul(4), rate / 2.0);
         }

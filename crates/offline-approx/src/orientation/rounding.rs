@@ -5,16 +5,15 @@
 //! paths and even cycles, so every pair can have one choice go up and the other down. An item's odds
 //! keep their sum, and the changes to a group's load telescope to at most its largest.
 
-use super::{Choices, Learner};
+use super::Choices;
+use crate::accuracy::Grouping;
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
-#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
-use num_traits::Float as _;
 
 /// The precision of the odds.
 const BITS: u32 = 24;
 
-pub(super) fn pick(choices: &Choices, odds: &[f64], learner: Learner) -> Vec<usize> {
+pub(super) fn pick(choices: &Choices, odds: &[f64], grouping: Grouping) -> Vec<usize> {
     let mut units: Vec<u32> = odds
         .iter()
         .map(|odd| (odd * f64::from(1 << BITS)) as u32)
@@ -25,7 +24,7 @@ pub(super) fn pick(choices: &Choices, odds: &[f64], learner: Learner) -> Vec<usi
             units[likeliest] = (1 << BITS) - units[item].iter().sum::<u32>();
         }
     }
-    let groups = groups(choices, &units, learner);
+    let groups = groups(choices, &units, grouping);
     for bit in 0..BITS {
         clear(1 << bit, &mut units, choices, &groups);
     }
@@ -34,30 +33,26 @@ pub(super) fn pick(choices: &Choices, odds: &[f64], learner: Learner) -> Vec<usi
         .collect()
 }
 
-/// The undecided choices, each group by decreasing load. Large lengths are grouped linearly, and
+/// The undecided choices, each group by decreasing load. Large lengths are grouped by length, and
 /// their load is their weight. The others form one more group, and their load is their volume.
-fn groups(choices: &Choices, units: &[u32], learner: Learner) -> Vec<Vec<usize>> {
+fn groups(choices: &Choices, units: &[u32], grouping: Grouping) -> Vec<Vec<usize>> {
     let all = &choices.all;
     let undecided = (0..units.len()).filter(|&choice| !units[choice].is_multiple_of(1 << BITS));
-    let (mut large, mut small): (Vec<_>, Vec<_>) = undecided.partition(|&choice| {
-        learner
-            .accuracy
-            .is_large(all[choice].length, choices.capacity)
-    });
+    let (mut large, mut small): (Vec<_>, Vec<_>) =
+        undecided.partition(|&choice| grouping.is_large(all[choice].length, choices.capacity));
     large.sort_by_key(|&choice| Reverse(all[choice].length));
-    let expected = |choice: usize| all[choice].weight * f64::from(units[choice]);
-    let total: f64 = large.iter().map(|&choice| expected(choice)).sum();
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    let (mut top, mut band) = (0.0, 0.0);
-    for choice in large {
-        top += expected(choice);
-        let next = (top / total * learner.groups as f64).ceil();
-        match groups.last_mut() {
-            Some(group) if next <= band => group.push(choice),
-            _ => groups.push(vec![choice]),
-        }
-        band = next;
-    }
+    let expected = |&choice: &usize| {
+        (
+            all[choice].length,
+            all[choice].weight * f64::from(units[choice]),
+        )
+    };
+    let counts = grouping.cut(&large.iter().map(expected).collect::<Vec<_>>());
+    let mut large = large.into_iter();
+    let mut groups: Vec<Vec<usize>> = counts
+        .into_iter()
+        .map(|count| large.by_ref().take(count).collect())
+        .collect();
     for group in &mut groups {
         group.sort_by(|&a, &b| all[b].weight.total_cmp(&all[a].weight));
     }
@@ -105,21 +100,13 @@ fn clear(bit: u32, units: &mut [u32], choices: &Choices, groups: &[Vec<usize>]) 
 mod tests {
     use super::super::Choice;
     use super::*;
-    use crate::grouping::Accuracy;
 
     #[test]
     fn each_group_keeps_its_load_to_within_about_one_item() {
         let mut rng = fastrand::Rng::with_seed(3);
-        let accuracy = Accuracy {
-            epsilon: 0.5,
-            parts: 1000,
-            groups: 1,
-            float_work: 0,
-        };
-        let learner = Learner {
-            accuracy,
-            groups: 12,
-            least_rounds: 1,
+        let grouping = Grouping {
+            parts: 10,
+            loss: 0.3,
         };
         let (mut choices, mut odds) = (Choices::new(1000), Vec::new());
         for _ in 0..20_000 {
@@ -135,7 +122,7 @@ mod tests {
             );
             odds.extend([0.4, 0.3, 0.3]);
         }
-        let picks = pick(&choices, &odds, learner);
+        let picks = pick(&choices, &odds, grouping);
         assert!(
             picks
                 .iter()
@@ -147,7 +134,7 @@ mod tests {
             .iter()
             .map(|odd| (odd * f64::from(1 << BITS)) as u32)
             .collect();
-        for group in groups(&choices, &units, learner) {
+        for group in groups(&choices, &units, grouping) {
             let picked = |choice: &usize| f64::from(picks.binary_search(choice).is_ok());
             let gain: f64 = group
                 .iter()

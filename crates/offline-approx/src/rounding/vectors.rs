@@ -2,9 +2,9 @@
 
 use super::fractional::{Block, Column, Fractional};
 use super::{PASS_WORK, Partial};
+use crate::accuracy::Accuracy;
 use crate::bounds::volume_bound;
 use crate::budget::Budget;
-use crate::grouping::Accuracy;
 use crate::lp::{Relaxation, Vectors};
 use crate::run::Run;
 use crate::{Bound, Instance, Packing, line};

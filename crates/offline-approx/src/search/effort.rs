@@ -9,6 +9,8 @@ pub(crate) struct Effort {
     pub(crate) work: u64,
     pub(crate) seed: u64,
     pub(crate) deadline: Option<Instant>,
+    /// Whether to do without threads and microlp, as a dynamic packer must.
+    pub(crate) is_portable: bool,
 }
 
 impl Effort {
@@ -52,7 +54,7 @@ impl Effort {
         Effort {
             work,
             seed: crate::random::Rng::with_seed(self.seed).u64(..),
-            deadline: self.deadline,
+            ..*self
         }
     }
 
@@ -64,7 +66,12 @@ impl Effort {
             .deadline
             .filter(|_| self.is_timed())
             .map_or(self.work as f64, time);
-        crate::budget::Budget::new((work * share) as u64, self.deadline).for_search()
+        let budget = crate::budget::Budget::new((work * share) as u64, self.deadline);
+        if self.is_portable {
+            budget
+        } else {
+            budget.for_search()
+        }
     }
 }
 
@@ -77,12 +84,16 @@ pub(super) fn threads() -> usize {
 }
 
 /// Runs independent jobs, on all cores if it may.
-pub(super) fn run_each<T: Send>(jobs: &mut [T], run: impl Fn(&mut T) + Send + Sync) {
+#[cfg_attr(not(feature = "parallel"), expect(unused_variables))]
+pub(super) fn run_each<T: Send>(
+    jobs: &mut [T],
+    effort: &Effort,
+    run: impl Fn(&mut T) + Send + Sync,
+) {
     #[cfg(feature = "parallel")]
-    {
+    if !effort.is_portable {
         use rayon::prelude::*;
-        jobs.par_iter_mut().with_max_len(1).for_each(run);
+        return jobs.par_iter_mut().with_max_len(1).for_each(run);
     }
-    #[cfg(not(feature = "parallel"))]
     jobs.iter_mut().for_each(run);
 }

@@ -41,7 +41,7 @@ pub(super) fn improve(
             return search(instance, &packing, goal, &effort);
         }
         let mut groups = deal(&packing, (before / group_bins) as usize, &mut effort);
-        run_each(&mut groups, |group| {
+        run_each(&mut groups, &effort, |group| {
             group.improve(instance, &packing, search)
         });
         merge(instance, &mut packing, groups);

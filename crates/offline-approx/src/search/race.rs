@@ -59,7 +59,9 @@ pub(super) fn race<'a, S: Send + Sync>(
     let mut until = 0;
     while best.cost > goal && until < allowance && !effort.is_spent() {
         until = allowance.min(until + until.clamp(FIRST_ROUND, LONGEST_ROUND));
-        run_each(&mut lanes, |lane| lane.run(&best, goal, until, effort));
+        run_each(&mut lanes, effort, |lane| {
+            lane.run(&best, goal, until, effort)
+        });
         let found = lanes.iter_mut().filter_map(|lane| lane.found.take());
         best = found.min_by_key(|found| found.cost).unwrap_or(best);
     }

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 fn effort(work: u64) -> Effort {
     Effort {
+        is_portable: false,
         work,
         seed: 0,
         deadline: None,

@@ -2,8 +2,9 @@
 
 use super::layout::{Column, Layout};
 use crate::Bound;
+use crate::accuracy::Accuracy;
 use crate::budget::Budget;
-use crate::grouping::{Accuracy, Groups, Piece, Realised};
+use crate::grouping::{Groups, Piece, Realised};
 use crate::lp::Pattern;
 use crate::lp::PriceList;
 use crate::run::within;
@@ -12,7 +13,7 @@ use alloc::{vec, vec::Vec};
 use num_traits::Float as _;
 
 /// If finished, with V the area over the width and h the tallest item, the height is at most
-/// (1 + ε)·V + (groups + 1)·h, or (1 + tolerance)(total price + V·parts/groups) + groups·h.
+/// (1 + ε)·V + (groups + 1)·h, or (1 + tolerance)(total price + loss·V) + groups·h.
 pub(super) fn pack<'a>(
     sides: &'a [u64],
     width: u64,
@@ -26,8 +27,8 @@ pub(super) fn pack<'a>(
     };
     let pieces = sides.chunks(2).zip(0..).map(piece);
     let (wide, narrow): (Vec<_>, Vec<_>) =
-        pieces.partition(|piece| accuracy.is_large(piece.length, width));
-    let groups = Groups::new(wide, accuracy.groups);
+        pieces.partition(|piece| accuracy.grouping.is_large(piece.length, width));
+    let groups = Groups::geometric(wide, accuracy);
     let build = |columns: &[(Pattern, f64)]| {
         let mut layout = Layout::new(
             sides,
@@ -49,11 +50,10 @@ pub(super) fn pack<'a>(
         let pieces = || sides.chunks(2).map(|size| (size[0], size[1]));
         let volume = pieces().map(|(w, h)| w as f64 * h as f64).sum::<f64>() / width as f64;
         let tallest = pieces().map(|(_, height)| height).fold(0, u64::max);
-        let rounded =
-            prices.value(pieces()) + volume * accuracy.parts as f64 / accuracy.groups as f64;
+        let rounded = prices.value(pieces()) + volume * accuracy.grouping.loss;
         let of_layers = Bound::new(
             1.0 + accuracy.tolerance(),
-            accuracy.groups as f64 * tallest as f64,
+            accuracy.groups() as f64 * tallest as f64,
         );
         within(layout.top as f64, bound(accuracy, tallest), volume)
             || within(layout.top as f64, of_layers, rounded)
@@ -64,7 +64,7 @@ pub(super) fn pack<'a>(
 pub(super) fn bound(accuracy: Accuracy, tallest: u64) -> Bound {
     Bound::new(
         1.0 + accuracy.epsilon,
-        (accuracy.groups + 1) as f64 * tallest as f64,
+        (accuracy.groups() + 1) as f64 * tallest as f64,
     )
 }
 

@@ -3,9 +3,9 @@
 mod kenyon_remila;
 mod layout;
 
+use crate::accuracy::Accuracy;
 use crate::bounds::Dff;
 use crate::budget::Budget;
-use crate::grouping::Accuracy;
 use crate::orientation::{Choice, Choices, Learner, Round};
 use crate::run::Run;
 use crate::{Bound, Instance, Rotation};
@@ -33,7 +33,7 @@ pub(crate) fn nfdh(instance: &Instance) -> Run {
 pub(crate) fn scheme_bound(accuracy: Accuracy, rotations: bool, tallest: u64) -> Bound {
     let mut bound = kenyon_remila::bound(accuracy, tallest);
     if rotations {
-        let split = Learner::new(accuracy.epsilon, accuracy).groups as f64;
+        let split = Learner::new(accuracy.epsilon, accuracy).grouping.most() as f64;
         bound.additive += (1.0 + accuracy.tolerance()) * split * tallest as f64;
     }
     bound
@@ -66,7 +66,7 @@ pub(crate) fn rotating(
         let first = poses.len();
         if rotation != Rotation::Any || short == long {
             poses.push([size[0], size[1]]);
-        } else if long > width || !accuracy.is_large(short, width) {
+        } else if long > width || !accuracy.grouping.is_large(short, width) {
             // A narrow item has no price, so standing it up is never worse.
             poses.push([short, long]);
         } else {

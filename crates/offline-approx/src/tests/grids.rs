@@ -81,7 +81,7 @@ fn the_guarantee_covers_what_an_algorithm_loses_by_keeping_to_whole_cells() {
     let solution = pack(&instance, &named(Algorithm::Harmonic)).unwrap();
     assert_eq!((solution.cost(), solution.lower_bound()), (4000, 1000));
     assert!(solution.guarantee().unwrap().at(1000.0) >= 4000.0);
-    assert!(repack_bound(&instance, false, 0).at(1000.0) >= 4000.0);
+    assert!(repack_bound(&instance, 0.1, false, 0).at(1000.0) >= 4000.0);
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! Each scheme alone, without the simple algorithm that backs it, where the optimum is known.
 
 use super::{Problem, named};
+use crate::accuracy::Accuracy;
+use crate::backstop::{Backstop, COARSEST};
 use crate::budget::Budget;
-use crate::grouping::Accuracy;
-use crate::ladder::{Backstop, climb_from};
+use crate::ladder::proved;
 use crate::run::Run;
 use crate::{
     Algorithm, Attainment, Instance, Rotation, check, cubes, line, lower_bound, pack, repack, strip,
@@ -35,22 +36,23 @@ fn johnson(problem: Problem, n: usize, scale: u64) -> Instance {
     instance
 }
 
+fn either_solver() -> [Budget; 2] {
+    [false, true].map(|distrusts_floats| {
+        let mut budget = Budget::unlimited();
+        budget.distrusts_floats = distrusts_floats;
+        budget
+    })
+}
+
 #[test]
 fn linear_grouping_beats_first_fit_decreasing_with_either_solver() {
     for (scale, epsilon) in [(1, 0.1), (u64::MAX / 400, 0.2)] {
         let instance = johnson(Problem::Bin, 1500, scale);
         let simple = line::first_fit_decreasing(&instance).packing.unwrap();
         assert_eq!(simple.cost, 5500);
-        for float_work in [u64::MAX, 0] {
-            let accuracy = Accuracy {
-                float_work,
-                ..Accuracy::for_bins(epsilon)
-            };
-            assert_meets(
-                &instance,
-                line::linear_grouping(&instance, accuracy, &mut Budget::unlimited()),
-                4500,
-            );
+        for mut budget in either_solver() {
+            let run = line::linear_grouping(&instance, Accuracy::for_bins(epsilon), &mut budget);
+            assert_meets(&instance, run, 4500);
         }
     }
 }
@@ -60,12 +62,8 @@ fn kenyon_remila_meets_its_bound_with_either_solver() {
     let mut instance = johnson(Problem::Strip, 1000, 1 << 30);
     // Narrow items that fill 500 more levels.
     (0..10_000).for_each(|_| instance.push([20u64 << 30, 1]).unwrap());
-    for float_work in [u64::MAX, 0] {
-        let accuracy = Accuracy {
-            float_work,
-            ..Accuracy::for_strips(0.3)
-        };
-        let run = strip::fixed(&instance, accuracy, &mut Budget::unlimited());
+    for mut budget in either_solver() {
+        let run = strip::fixed(&instance, Accuracy::for_strips(0.3), &mut budget);
         assert!(run.packing.as_ref().unwrap().cost < 3600);
         assert_meets(&instance, run, 3498);
     }
@@ -107,7 +105,7 @@ fn orientations_are_learnt_when_only_a_mixture_is_good() {
 fn orientations_are_learnt_for_bins() {
     // Shelves of one orientation hold two to a bin, mixed ones three, and a pinwheel four.
     let instance = Problem::Bin.with(&[100, 100], Rotation::Any, &[(12_000, &[51, 34])]);
-    let run = Backstop::of(&instance, true).run(&instance, &mut Budget::unlimited());
+    let run = Backstop::of(&instance, COARSEST, true).run(&instance, &mut Budget::unlimited());
     assert!(run.packing.as_ref().unwrap().cost < 5200);
     assert_meets(&instance, run, 3000);
 }
@@ -123,11 +121,51 @@ fn the_ladder_falls_back_when_the_construction_is_not_certified() {
             Algorithm::FirstFitDecreasing
         };
         let poor = pack(&instance, &named(simple)).unwrap().packing;
-        let solution = climb_from(&instance, Some(poor.clone()), &mut Budget::unlimited()).unwrap();
-        let limit = solution.guarantee().unwrap().at(9000.0);
-        assert!(poor.cost as f64 > limit, "{problem:?}");
-        assert!(repack(&instance).unwrap().cost() as f64 <= limit);
-        assert!(solution.cost() as f64 <= limit && check(&instance, &solution.packing));
+        for epsilon in [COARSEST, 0.1, 0.02] {
+            let climb =
+                |budget: &mut Budget| proved(&instance, Some(poor.clone()), epsilon, budget);
+            let solution = climb(&mut Budget::unlimited()).unwrap();
+            let bound = solution.guarantee().unwrap();
+            assert!(
+                bound.ratio <= 1.0 + epsilon && poor.cost as f64 > bound.at(9000.0),
+                "{problem:?}"
+            );
+            assert!(
+                solution.cost() as f64 <= bound.at(9000.0) && check(&instance, &solution.packing)
+            );
+            assert_eq!(
+                climb(&mut Budget::new(0, None)),
+                None,
+                "a packing without a proof"
+            );
+        }
+        let solution = repack(&instance).unwrap();
+        assert!(solution.cost() as f64 <= solution.guarantee().unwrap().at(9000.0));
+    }
+}
+
+#[test]
+fn halving_meets_its_bound_where_dominant_sizes_do_not() {
+    // One item for each resource fills a bin.
+    const BINS: u64 = 200;
+    for dimension in [4, 10] {
+        let mut instance = Instance::vector(vec![100u64; dimension]).unwrap();
+        for item in 0..BINS as usize * dimension {
+            let amount = |axis| {
+                if axis == item / BINS as usize {
+                    101 - dimension as u64
+                } else {
+                    1
+                }
+            };
+            instance
+                .push((0..dimension).map(amount).collect::<Vec<_>>())
+                .unwrap();
+        }
+        let run = Backstop::of(&instance, COARSEST, false).run(&instance, &mut Budget::unlimited());
+        let by_dominant = line::first_fit_decreasing(&instance).packing.unwrap();
+        assert!(by_dominant.cost as f64 > run.target.at(BINS as f64));
+        assert_meets(&instance, run, BINS);
     }
 }
 
@@ -221,28 +259,40 @@ fn the_stated_bound_never_falls_when_rotations_are_allowed() {
     for problem in [Problem::Strip, Problem::Bin, Problem::Vector] {
         for dimension in 2..=8 {
             let shape = problem.instance(&vec![100; dimension]);
-            let [fixed, turning] = [false, true].map(|turns| crate::repack_bound(&shape, turns, 7));
-            assert!(fixed.ratio <= turning.ratio && fixed.additive <= turning.additive);
+            for epsilon in [0.0, 0.03, 0.1, 0.21, 0.5] {
+                let [fixed, turning] =
+                    [false, true].map(|turns| crate::repack_bound(&shape, epsilon, turns, 7));
+                assert!(fixed.ratio <= turning.ratio && fixed.additive <= turning.additive);
+            }
         }
     }
 }
 
 #[test]
 fn the_ladder_states_the_documented_bounds() {
+    // For the coarsest accuracy, and for the finest.
     let rows = [
-        (Problem::Vector, 1, false, 1.1, 128.0),
-        (Problem::Vector, 3, false, 3.3, 128.0),
-        (Problem::Strip, 2, false, 1.2, 123.0),
-        (Problem::Strip, 2, true, 1.25, 207.0),
-        (Problem::Strip, 3, true, 2.88, 196.0),
-        (Problem::Bin, 2, false, 1.87, 144.0),
-        (Problem::Bin, 2, true, 2.04, 347.0),
-        (Problem::Bin, 3, false, 3.16, 344.0),
-        (Problem::Bin, 3, true, 3.45, 548.0),
+        (Problem::Vector, 1, false, [(1.1, 49.0), (1.01, 714.0)]),
+        (Problem::Vector, 2, false, [(2.2, 49.0), (2.02, 714.0)]),
+        (Problem::Vector, 3, false, [(3.0, 0.0); 2]),
+        (Problem::Vector, 10, false, [(6.5, 0.0); 2]),
+        (Problem::Strip, 2, false, [(1.2, 48.0), (1.02, 632.0)]),
+        (Problem::Strip, 2, true, [(1.25, 93.0), (1.02, 1672.0)]),
+        (Problem::Strip, 3, true, [(2.88, 196.0); 2]),
+        (Problem::Bin, 2, false, [(1.87, 65.0), (1.72, 729.0)]),
+        (Problem::Bin, 2, true, [(2.04, 142.0), (1.73, 1777.0)]),
+        (Problem::Bin, 3, false, [(3.16, 265.0), (2.90, 912.0)]),
+        (Problem::Bin, 3, true, [(3.45, 342.0), (2.93, 1961.0)]),
     ];
-    for (problem, dimension, rotations, ratio, additive) in rows {
-        let bound = crate::repack_bound(&problem.instance(&vec![100; dimension]), rotations, 1);
-        assert!((-1e-6..0.01).contains(&(ratio - bound.ratio)), "{bound:?}");
-        assert_eq!(bound.additive.ceil(), additive);
+    for (problem, dimension, rotations, bounds) in rows {
+        let shape = problem.instance(&vec![100; dimension]);
+        let stated = [COARSEST, 0.0].map(|epsilon| {
+            let bound = crate::repack_bound(&shape, epsilon, rotations, 1);
+            (
+                (bound.ratio * 100.0 - 1e-6).ceil() / 100.0,
+                bound.additive.ceil(),
+            )
+        });
+        assert_eq!(stated, bounds, "{problem:?} in {dimension} dimensions");
     }
 }

@@ -1,9 +1,9 @@
 //! Every algorithm gives a valid packing and a valid lower bound, whatever it is fed.
 
 use super::{Problem, named};
+use crate::backstop::Backstop;
 use crate::bounds::strong_bound;
 use crate::budget::Budget;
-use crate::ladder::Backstop;
 use crate::{
     Algorithm, Error, Instance, Options, PackError, Rotation, check, lower_bound, pack, repack,
     repack_bound,
@@ -60,9 +60,9 @@ proptest! {
         let instance = random_instance(seed);
         let mut packings = vec![repack(&instance).unwrap().packing];
         let mut bound = lower_bound(&instance).max(strong_bound(&instance, u64::MAX, &mut Budget::new(5_000_000, None)));
-        let backstop = Backstop::of(&instance, instance.turns()).run(&instance, &mut Budget::unlimited());
+        let backstop = Backstop::of(&instance, epsilon, instance.turns()).run(&instance, &mut Budget::unlimited());
         prop_assert!(backstop.finished);
-        prop_assert_eq!(backstop.target, repack_bound(&instance, instance.turns(), instance.tallest()));
+        prop_assert_eq!(backstop.target, repack_bound(&instance, epsilon, instance.turns(), instance.tallest()));
         let mut runs = vec![backstop];
         for &algorithm in Algorithm::ALL {
             let work = [0, 30_000_000, 100_000_000][(seed % 3) as usize];
@@ -72,7 +72,7 @@ proptest! {
         }
         for run in runs {
             bound = bound.max(run.lower_bound);
-            let packing = run.packing.unwrap();
+            let Some(packing) = run.packing else { prop_assert!(!run.finished); continue; };
             prop_assert!(!run.finished || packing.cost as f64 <= run.target.at(packings[0].cost as f64));
             packings.push(packing);
         }

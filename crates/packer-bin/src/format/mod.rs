@@ -46,7 +46,7 @@ impl Persistent for BinProblem {
             .packing
             .bins
             .restore(&bins.drained, &bins.claimed, context.is_online)?;
-        let mut online = BinOnline::new(&problem);
+        let mut online = BinOnline::new(&problem, context.settings);
         online.blocks = boxes.restore(&mut problem.packing)?;
         problem.ladder.cover(&problem.packing.boxes);
         require(

@@ -5,7 +5,7 @@ mod square_slots;
 
 use crate::packing::BinProblem;
 use robust_core::internal::Bins;
-use robust_core::{Bound, FlexibleOnline, Slot};
+use robust_core::{Bound, FlexibleOnline, Settings, Slot};
 use robust_geometry::{Block, Blocks, BoxPacking, BoxPlace, Cuboid, allotted, nested_slab};
 
 #[derive(Clone, Copy, Debug)]
@@ -38,11 +38,12 @@ impl NewBins<'_> {
 }
 
 impl BinOnline {
-    /// Cube slots for cubes, square slots in the plane, and nested slabs otherwise.
-    pub fn new(problem: &BinProblem) -> Self {
+    /// Cube slots for cubes, the paper's square slots in the plane under Listing 1, and otherwise nested
+    /// slabs, whose ratio is the least there is.
+    pub fn new(problem: &BinProblem, settings: &Settings) -> Self {
         let algorithm = match &problem.packing.boxes {
             boxes if boxes.shape().cubes => Algorithm::CubeSlots,
-            boxes if boxes.dimension() == 2 => Algorithm::SquareSlots,
+            boxes if boxes.dimension() == 2 && settings.is_phased() => Algorithm::SquareSlots,
             _ => Algorithm::NestedSlabs,
         };
         BinOnline {
@@ -52,15 +53,27 @@ impl BinOnline {
     }
 }
 
-impl FlexibleOnline<BinProblem> for BinOnline {
-    fn bound(&self, problem: &BinProblem) -> Bound {
+impl Algorithm {
+    #[inline]
+    fn bound(self, problem: &BinProblem) -> Bound {
         let parts = f64::from(1 << problem.packing.boxes.dimension());
-        let (ratio, additive) = match self.algorithm {
+        let (ratio, additive) = match self {
             Algorithm::SquareSlots => (48.0 / 5.0, 4.0),
             Algorithm::CubeSlots => (parts * parts / (parts - 1.0), 1.0),
             Algorithm::NestedSlabs => (parts, parts - 1.0),
         };
         Bound::new(ratio * problem.packing.boxes.inflation(), additive)
+    }
+}
+
+impl FlexibleOnline<BinProblem> for BinOnline {
+    #[inline]
+    fn bound(&self, problem: &BinProblem) -> Bound {
+        self.algorithm.bound(problem)
+    }
+
+    fn hindsight_bound(&self, problem: &BinProblem) -> Bound {
+        Algorithm::NestedSlabs.bound(problem)
     }
 
     fn restart(&mut self, _problem: &BinProblem) {

@@ -5,7 +5,9 @@ mod shelves;
 
 use crate::packing::StripProblem;
 use robust_core::{Bound, FlexibleOnline, Slot};
-use robust_geometry::{Block, Blocks, BoxPlace, Cuboid, Grid, allotted, nested_slab, size_class};
+use robust_geometry::{
+    Block, Blocks, BoxPlace, Boxes, Cuboid, Grid, allotted, nested_slab, size_class,
+};
 
 #[derive(Clone, Copy, Debug)]
 enum Algorithm {
@@ -84,7 +86,19 @@ fn layered_slab(blocks: &mut Blocks, sides: &[u64], layers: &mut NewLayers) -> O
     )
 }
 
+/// A bound on footprints, as one on items. The first container starts at the next whole cell above the
+/// packing and its padding.
+#[inline]
+fn in_user_units(boxes: &Boxes, ratio: f64, cells: f64) -> Bound {
+    let Grid { padding, alignment } = boxes.grid();
+    Bound::new(
+        ratio * boxes.inflation(),
+        cells * alignment as f64 + padding as f64 + (alignment - 1) as f64,
+    )
+}
+
 impl FlexibleOnline<StripProblem> for StripOnline {
+    #[inline]
     fn bound(&self, problem: &StripProblem) -> Bound {
         let boxes = &problem.packing.boxes;
         let (parts, tallest) = (f64::from(1 << boxes.dimension()), boxes.seen().tallest);
@@ -100,12 +114,17 @@ impl FlexibleOnline<StripProblem> for StripOnline {
                 (parts - 2.0) * u128::from(tallest).next_power_of_two() as f64,
             ),
         };
-        // The first container starts at the next whole cell above the packing and its padding.
-        let Grid { padding, alignment } = boxes.grid();
-        Bound::new(
-            ratio * boxes.inflation(),
-            cells * alignment as f64 + padding as f64 + (alignment - 1) as f64,
-        )
+        in_user_units(boxes, ratio, cells)
+    }
+
+    /// In the plane, next fit decreasing height.
+    fn hindsight_bound(&self, problem: &StripProblem) -> Bound {
+        match &problem.packing.boxes {
+            boxes if boxes.dimension() == 2 => {
+                in_user_units(boxes, 2.0, boxes.seen().tallest as f64)
+            }
+            _ => self.bound(problem),
+        }
     }
 
     fn restart(&mut self, problem: &StripProblem) {

@@ -48,7 +48,7 @@ impl Persistent for VectorProblem {
     fn from_facts(facts: Facts, context: &Context) -> Result<(Self, VectorOnline), Error> {
         let (capacity, bins): (Vec<u64>, _) = (narrow(&facts.capacity), facts.bins);
         context.check_range(capacity.iter().copied())?;
-        let mut problem = VectorProblem::new(&capacity, bins.stock)?;
+        let mut problem = VectorProblem::new(&capacity, bins.stock, context.settings)?;
         problem
             .bins
             .restore_range(bins.id_range, context.most_items)?;

@@ -115,7 +115,7 @@ fn a_swap_goes_through_spare_room_and_is_given_up_without_any() {
         size: size.into(),
     };
     for (limit, lot) in [(None, Some(2)), (Some(3), Some(2)), (Some(2), None)] {
-        let vectors = VectorProblem::new(&[10], limit).unwrap();
+        let vectors = VectorProblem::new(&[10], limit, &Settings::default()).unwrap();
         let steps = swap(
             vectors,
             |length| vec![length].into(),

@@ -6,6 +6,7 @@ mod conformance;
 mod damaged;
 mod faults;
 mod grids;
+mod guarantees;
 mod harness;
 mod prices;
 mod queries;

@@ -75,7 +75,7 @@ impl Offline<Priced> for PerMove<VectorOffline> {
 
 #[test]
 fn the_budget_counts_prices_and_the_bound_on_cost_is_suspended() {
-    let problem = PerMove(VectorProblem::new(&[100], None).unwrap());
+    let problem = PerMove(VectorProblem::new(&[100], None, &Default::default()).unwrap());
     let settings = Settings::default().migration(0.05);
     let mut packer = Packer::new(
         problem,

@@ -30,6 +30,31 @@ fn a_repack_keeps_what_can_stay() {
 }
 
 #[test]
+fn a_repack_of_few_sizes_parks_next_to_nothing() {
+    let mut packer = robust_all::BinPacker::builder([60u32, 60])
+        .epsilon(0.25)
+        .build()
+        .unwrap();
+    let (mut rng, mut live) = (fastrand::Rng::with_seed(1), Vec::new());
+    for _ in 0..3000 {
+        live.push(
+            packer
+                .insert([5 + 4 * rng.u32(..4), 7 + 3 * rng.u32(..3)])
+                .unwrap()
+                .0,
+        );
+        if live.len() > 800 {
+            let _ = packer.remove(live.swap_remove(rng.usize(..800))).unwrap();
+        }
+    }
+    let stats = packer.stats();
+    assert!(
+        stats.migration_factor() > 1.0 && stats.stepped < 1.02 * stats.migrated,
+        "{stats:?}"
+    );
+}
+
+#[test]
 fn a_wasteful_packing_is_repacked_once_the_reserve_covers_it() {
     const SIDE: u64 = 4096;
     for setup in Setup::each(&[SIDE, 1]) {

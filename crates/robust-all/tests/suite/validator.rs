@@ -66,12 +66,7 @@ fn each_kind_of_fault_is_caught() {
             |told| told.max_moves = Some(0),
             "cap on moves",
         );
-        assert_caught(
-            problem,
-            |real| real.max_moves = Some(9),
-            |told| told.deferred = true,
-            "deferred",
-        );
+        assert_caught(problem, |_| {}, |told| told.deferred = true, "deferred");
         assert_caught(
             problem,
             |_| {},

@@ -5,7 +5,7 @@ use crate::session::Session;
 use crate::space::{Problem, Space};
 use crate::text::{counted, excerpt, figure, printable};
 use crate::units::Amount;
-use robust_all::{Bound, Stats};
+use robust_all::{Bound, Guarantee, Stats, Suspended};
 use serde::Serialize;
 use std::fmt;
 
@@ -127,6 +127,33 @@ pub(crate) fn worst_case(space: &Space, bound: Bound) -> String {
     }
 }
 
+/// The bound that says most about the packing in hand, and what limits it.
+fn cost_promise(session: &Session, guarantee: &Guarantee) -> String {
+    let bound = match guarantee.competitive {
+        Ok(bound) => bound,
+        Err(Suspended::Deferred) => {
+            return format!(
+                "No bound on the cost is promised until the next `maintain`: {}.",
+                Suspended::Deferred
+            );
+        }
+        Err(why) => return format!("No bound on the cost is promised: {why}."),
+    };
+    let mut promise = worst_case(&session.space, bound);
+    if session.policy.deferred {
+        promise += " That holds after each `maintain`, and not always in between.";
+    }
+    if guarantee.by_offline == Some(bound)
+        && guarantee.offline.ratio <= guarantee.least_offline_ratio
+    {
+        let floor = rounded_up(guarantee.least_offline_ratio);
+        promise += &format!(
+            " The offline algorithm is at its floor: no budget proves less than {floor} × the optimum."
+        );
+    }
+    promise
+}
+
 pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
     let (space, figures, stats, guarantee) = (
         &session.space,
@@ -185,10 +212,7 @@ pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
             figure(factor)
         ),
     };
-    let cost = match &guarantee.competitive {
-        Ok(bound) => worst_case(space, *bound),
-        Err(why) => format!("No bound on the cost is promised: {why}."),
-    };
+    let cost = cost_promise(session, &guarantee);
     rows.push(("Guarantee", format!("{moves} {cost}")));
     let heading = format!(
         "{file}: {} into {}, with {}",
@@ -277,6 +301,10 @@ pub(crate) struct ReplayFigures<'a> {
 struct Promise {
     migration_factor: f64,
     cost: Option<ShownBound>,
+    by_offline: Option<ShownBound>,
+    by_volume: Option<ShownBound>,
+    offline_ratio: f64,
+    least_offline_ratio: f64,
     suspended: Option<String>,
 }
 
@@ -289,6 +317,7 @@ impl<'a> ReplayFigures<'a> {
             session.guarantee(),
         );
         let unit = space.cost_unit();
+        let shown = |bound: Option<Bound>| bound.map(|bound| ShownBound::new(space, bound));
         ReplayFigures {
             problem: space.problem,
             capacity: space.capacity_amounts(),
@@ -317,11 +346,11 @@ impl<'a> ReplayFigures<'a> {
             repacks: stats.repacks,
             guarantee: Promise {
                 migration_factor: guarantee.migration_factor,
-                cost: guarantee
-                    .competitive
-                    .as_ref()
-                    .ok()
-                    .map(|&bound| ShownBound::new(space, bound)),
+                cost: shown(guarantee.competitive.ok()),
+                by_offline: shown(guarantee.by_offline),
+                by_volume: shown(guarantee.by_volume),
+                offline_ratio: guarantee.offline.ratio,
+                least_offline_ratio: guarantee.least_offline_ratio,
                 suspended: guarantee
                     .competitive
                     .as_ref()

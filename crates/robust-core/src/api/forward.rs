@@ -34,7 +34,7 @@ macro_rules! policy_options {
         }
 
         /// If `true`, insertions and removals move nothing; they save up credit for `maintain`.
-        /// This suspends the competitive bound.
+        /// The competitive bound then holds whenever `maintain` has finished.
         pub fn deferred(mut self, deferred: bool) -> Self {
             self.settings = self.settings.deferred(deferred);
             self

@@ -6,9 +6,12 @@ mod arrival;
 mod compaction;
 mod drain;
 mod evacuation;
+mod guarantee;
 mod journal;
+mod outlook;
 mod pacing;
 mod policy;
+mod repacking;
 mod resizing;
 #[cfg(feature = "serde")]
 mod saving;
@@ -22,6 +25,7 @@ use crate::{Error, FlexibleOnline, ItemId, Offline, Problem, Settings, Slot, Sta
 use alloc::vec::Vec;
 use evacuation::Evacuation;
 use journal::{Journal, Payer};
+use outlook::Outlook;
 use pacing::{Pace, Pacing};
 use policy::Epoch;
 
@@ -39,6 +43,7 @@ pub struct Packer<P: Problem, On, Off> {
     ledger: Ledger,
     epoch: Epoch,
     pacing: Pacing,
+    outlook: Outlook,
     /// A repair that a cap on moves has spread over several updates.
     evacuation: Option<Evacuation<P::Place>>,
     /// Items of drained bins that the cap on moves has held back; the last leaves next.
@@ -60,6 +65,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             ledger: Ledger::default(),
             epoch: Epoch::default(),
             pacing: Pacing::default(),
+            outlook: Outlook::default(),
             evacuation: None,
             leaving: Vec::new(),
             journal: Journal::default(),
@@ -121,7 +127,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             self.ids.vacate(slot);
         }
         self.leaving.clear();
-        self.pacing = Pacing::default();
+        (self.pacing, self.outlook) = Default::default();
         self.anchor();
     }
 
@@ -172,8 +178,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     /// The cost, the lower bound and the account of migration.
     pub fn stats(&self) -> Stats {
-        let (ledger, unit) = (&self.ledger, self.problem.unit() as f64);
-        let in_units = |volume| volume as f64 / unit;
+        let (ledger, in_units) = (&self.ledger, |volume| self.in_units(volume));
         Stats {
             items: self.ids.len(),
             cost: self.problem.cost(),
@@ -256,6 +261,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     #[inline]
     fn react(&mut self) {
         self.pacing.note_event();
+        self.outlook.note_event();
         // An update is the caller's or the policy's, never both, so that they are counted apart.
         if !self.leaving.is_empty() && !self.settings.deferred && self.journal.moves == 0 {
             self.continue_draining();

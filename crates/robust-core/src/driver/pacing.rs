@@ -17,10 +17,6 @@ const WORK_PER_REQUEST: (i64, i64) = (1 << 18, 64);
 const PLACES_PER_UPDATE: usize = 16;
 /// The longest pause is one event for this many live items, and a few.
 const ITEMS_PER_PAUSE: usize = 64;
-/// Up to this many items, an offline repack is tried when nothing smaller helps.
-const LARGEST_OPTIONAL_REPACK: usize = 1 << 16;
-/// Up to this many items, that is cheap enough to try often.
-const SMALL_REPACK: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Pace {
@@ -42,8 +38,7 @@ pub(super) struct Pacing {
     pub(super) last_pause: u32,
     /// The cost above the lower bound when the pause began. A wider gap ends the pause.
     pub(super) gap: u64,
-    /// Events since an offline repack was last tried as a repair.
-    pub(super) since_repack: u32,
+
     /// Whether an eager search has found nothing since the last change.
     pub(super) exhausted: bool,
 }
@@ -56,7 +51,7 @@ impl Default for Pacing {
             pause: 0,
             last_pause: 0,
             gap: 0,
-            since_repack: 0,
+
             exhausted: false,
         }
     }
@@ -67,7 +62,7 @@ impl Pacing {
     pub(super) fn note_event(&mut self) {
         self.work = self.work.saturating_add(WORK_PER_EVENT).min(WORK_SAVED);
         self.pause = self.pause.saturating_sub(1);
-        self.since_repack = self.since_repack.saturating_add(1);
+
         self.exhausted = false;
     }
 }
@@ -91,7 +86,16 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             moves: packer.moves_left(),
         };
         match pace {
-            Pace::Steady => self.repair_steadily(means),
+            Pace::Steady => {
+                self.repair_steadily(means);
+                if self.is_time_to_look()
+                    && self.gap() > 0
+                    && self.evacuation.is_none()
+                    && self.is_repack_due()
+                {
+                    self.try_repack(means(self));
+                }
+            }
             Pace::Eager if self.pacing.exhausted => {}
             Pace::Eager => {
                 self.repair_eagerly(means);
@@ -115,16 +119,13 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 self.pacing.level = self.pacing.level.saturating_sub(1);
                 self.pacing.pause = 0;
             }
-            match self.attempt(means(self), Pace::Steady) {
+            let mut for_small_repairs = means(self);
+            for_small_repairs.volume = for_small_repairs.volume.saturating_sub(self.set_aside());
+            match self.attempt(for_small_repairs, Pace::Steady) {
                 Outcome::Gained => self.pacing.last_pause = 0,
                 Outcome::Failed => {}
                 Outcome::Unfinished => return,
-                Outcome::RoundOver { exhausted } => {
-                    if !(exhausted && self.is_repack_due() && self.try_repack(means(self))) {
-                        self.begin_pause(gap);
-                    }
-                    return;
-                }
+                Outcome::RoundOver { .. } => return self.begin_pause(gap),
             }
             if self.is_spread(Pace::Steady) {
                 return;
@@ -212,6 +213,17 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 self.execute(plan);
                 Outcome::Gained
             }
+            Repair::Reserved { reserved, then } => {
+                if !self.affords(&[&reserved[..], &then].concat(), means) {
+                    self.cancel_places(reserved.into_iter());
+                    return Outcome::Failed;
+                }
+                for (slot, place) in reserved {
+                    self.step_to_reserved(slot, place);
+                }
+                self.execute(then);
+                Outcome::Gained
+            }
             Repair::Evacuate {
                 mut items,
                 zone,
@@ -251,34 +263,6 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             Progress::Done => Outcome::Gained,
             Progress::Failed => Outcome::Failed,
             Progress::Unfinished => Outcome::Unfinished,
-        }
-    }
-
-    /// Whether enough events have passed to pay for the time of an offline repack.
-    fn is_repack_due(&self) -> bool {
-        let items = self.ids.len();
-        let interval = if items <= SMALL_REPACK {
-            items / 4
-        } else {
-            2 * items
-        };
-        items <= LARGEST_OPTIONAL_REPACK && self.pacing.since_repack as usize >= interval
-    }
-
-    /// An offline repack as the repair of last resort.
-    fn try_repack(&mut self, means: Means) -> bool {
-        // A repack moves most items, so with less than this it is not worth computing.
-        if means.volume < self.ledger.live_price / 2 || means.moves < self.ids.len() / 2 {
-            return false;
-        }
-        self.pacing.since_repack = 0;
-        match self.plan_repack(None, Some(self.problem.cost())) {
-            Ok(Some(plan)) if self.affords(&plan, means) => {
-                count(&mut self.ledger.repairs);
-                self.execute(plan);
-                true
-            }
-            _ => false,
         }
     }
 }

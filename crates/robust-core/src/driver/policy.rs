@@ -1,20 +1,19 @@
-//! When to repack, and what that proves: Listing 1 and the budget policy. The proofs are in
+//! When to repack: Listing 1 and the budget policy. The proofs are in
 //! `docs/guarantees.md`.
 
 use super::Packer;
 use super::journal::{Means, Payer};
 use super::pacing::Pace;
 use crate::ledger::{Weight, count};
-use crate::problem::Limit;
+
+use crate::number::to_f64;
 use crate::rate::Rate;
 use crate::settings::Policy;
-use crate::{Bound, FlexibleOnline, Guarantee, Offline, Plan, Problem, Slot, Suspended, Volume};
-use alloc::vec::Vec;
+use crate::{FlexibleOnline, Offline, Plan, Problem, Suspended, Volume};
 
-/// The time since the last *anchor*, a moment at which cost ≤ γ·OPT + c_off was known. Under
-/// Listing 1 this is a phase.
+/// The time since the last *anchor*, a moment at which cost ≤ γ·OPT + c_off was known, and under the
+/// budget policy also cost ≤ β·VOL + c_on. Under Listing 1 this is a phase.
 #[derive(Clone, Debug, Default)]
-
 pub(super) struct Epoch {
     pub(super) start_cost: u64,
     /// Listing 1 ends the phase when `changed` exceeds this: ε times the volume at its start.
@@ -44,54 +43,7 @@ impl Epoch {
     }
 }
 
-/// A repack that pins, a limit or the integer type rule out.
-pub(super) struct Blocked;
-
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
-    /// The worst-case bounds, evaluated.
-    pub fn guarantee(&self) -> Guarantee {
-        let (online, offline) = (
-            self.online.bound(&self.problem),
-            self.offline.bound(&self.problem),
-        );
-        let (beta, gamma) = (online.ratio, offline.ratio);
-        let bound = match self.policy {
-            // Theorem 7, with its constants written out.
-            Policy::Phased { epsilon } => Bound::new(
-                gamma + 2.0 * (gamma + 1.0) * beta * epsilon.to_f64(),
-                (gamma + 1.0) * online.additive + offline.additive,
-            ),
-            Policy::Budget { factor } => Bound::new(
-                gamma * (1.0 + 4.0 * beta / factor.to_f64()),
-                (gamma + 2.0) * online.additive + offline.additive,
-            ),
-        };
-        Guarantee {
-            migration_factor: self.policy.migration_factor().to_f64(),
-            competitive: self.suspension().map_or(Ok(bound), Err),
-            online,
-            offline,
-        }
-    }
-
-    fn suspension(&self) -> Option<Suspended> {
-        let causes = [
-            (
-                self.policy.migration_factor().is_zero(),
-                Suspended::NoMigration,
-            ),
-            (self.settings.deferred, Suspended::Deferred),
-            (self.settings.max_moves.is_some(), Suspended::MoveCap),
-            (matches!(self.limit(), Limit::Chosen(_)), Suspended::Limit),
-            (!self.ids.pinned.is_empty(), Suspended::Pinned),
-            (self.ledger.priced_apart > 0, Suspended::MovePrices),
-            (self.epoch.lapsed, Suspended::Uncertified),
-        ];
-        causes
-            .into_iter()
-            .find_map(|(applies, cause)| applies.then_some(cause))
-    }
-
     /// Repacks or repairs, as the policy says.
     #[inline]
     pub(super) fn follow_policy(&mut self, pace: Pace) {
@@ -109,7 +61,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     /// Listing 1. Where a repack is blocked, repairs stand in until the next phase ends.
     fn follow_phases(&mut self, may_move: bool, pace: Pace) {
-        let due = self.epoch.changed > self.epoch.phase_length;
+        let due = self.is_epoch_over();
         // An update that made room has been charged by the step; the next one ends the phase.
         if due && may_move && self.journal.moves == 0 {
             self.end_phase();
@@ -139,8 +91,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     fn follow_budget(&mut self, factor: Rate, may_move: bool, pace: Pace) {
         if self.is_certified() {
             self.anchor();
-        } else if may_move && factor.times(self.epoch.changed) / 4 >= self.ledger.live_price {
-            // The reserve, half of the epoch's credit, now pays for two steps of every item.
+        } else if may_move && self.is_epoch_over() {
             self.force_repack(factor);
         }
         if may_move && !self.epoch.online {
@@ -153,7 +104,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             volume: self.ledger.credit(factor, 0),
             moves: self.moves_left(),
         };
-        match self.plan_repack(None, Some(self.problem.cost())) {
+        match self.plan_anchor() {
             Ok(None) => self.repack(Plan::new()),
             Ok(Some(plan)) if self.affords(&plan, means) => self.repack(plan),
             _ => self.start_lapsed(),
@@ -167,53 +118,73 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.anchor();
     }
 
-    /// The steps to an offline packing of the live items and `extra`, if it costs less than `to_beat`.
-    pub(super) fn plan_repack(
-        &self,
-        extra: Option<Slot>,
-        to_beat: Option<u64>,
-    ) -> Result<Option<Plan<P::Place>>, Blocked> {
-        if !self.ids.pinned.is_empty() {
-            return Err(Blocked);
+    /// Whether the policy calls for a repack.
+    #[inline]
+    pub(super) fn is_epoch_over(&self) -> bool {
+        match self.policy {
+            // The reserve then pays for two steps of every item.
+            Policy::Budget { .. } => {
+                self.reserve() / 2 >= self.ledger.live_price && !self.is_certified()
+            }
+            Policy::Phased { .. } => self.epoch.changed > self.epoch.phase_length,
         }
-        let slots: Vec<Slot> = self.ids.slots().chain(extra).collect();
-        let (cost, mut targets) = self.offline.pack(&self.problem, &slots).ok_or(Blocked)?;
-        if to_beat.is_some_and(|to_beat| cost >= to_beat) {
-            return Ok(None);
-        }
-        if cost > self.limit().most() || !self.problem.align(&mut targets) {
-            return Err(Blocked);
-        }
-        targets.retain(|(slot, target)| self.problem.place(*slot).as_ref() != Some(target));
-        self.problem.route(targets).map(Some).ok_or(Blocked)
     }
 
-    /// The credit that repairs may spend: all but the reserve for the next forced repack.
-    pub(super) fn free_credit(&self) -> Volume {
-        let factor = self.policy.migration_factor();
-        let earned = factor.times(self.epoch.changed);
-        let reserve = match self.policy {
-            // A cap or a pin would block the repack, so there is nothing to save for.
-            _ if self.settings.max_moves.is_some() || !self.ids.pinned.is_empty() => 0,
-            Policy::Budget { .. } => earned / 2,
+    /// The credit that is kept for the next forced repack.
+    #[inline]
+    fn reserve(&self) -> Volume {
+        let (factor, epoch) = (self.policy.migration_factor(), &self.epoch);
+        let earned = factor.times(epoch.changed);
+        match self.policy {
+            Policy::Budget { .. } => {
+                (earned / 2).max(factor.times(epoch.changed.saturating_sub(epoch.arrived)))
+            }
             Policy::Phased { .. } => earned,
-        };
-        self.ledger.credit(factor, 0).saturating_sub(reserve)
+        }
+    }
+
+    /// The credit that repairs may spend.
+    pub(super) fn free_credit(&self) -> Volume {
+        let credit = self.ledger.credit(self.policy.migration_factor(), 0);
+        // A cap or a pin would block the repack, so there is nothing to save for.
+        if self.settings.max_moves.is_some() || !self.ids.pinned.is_empty() {
+            return credit;
+        }
+        credit.saturating_sub(self.reserve())
+    }
+
+    /// Whether the lower bound shows that this moment can be an anchor.
+    #[inline]
+    pub(super) fn is_certified(&self) -> bool {
+        let (cost, offline) = (self.problem.cost(), self.offline.bound(&self.problem));
+        cost as f64 <= offline.at(self.problem.lower_bound() as f64) && self.suits_volume(cost)
+    }
+
+    /// Whether an anchor may have this cost, for the live volume.
+    #[inline]
+    pub(super) fn suits_volume(&self, cost: u64) -> bool {
+        matches!(self.policy, Policy::Phased { .. })
+            || cost as f64
+                <= self
+                    .online
+                    .bound(&self.problem)
+                    .at(self.in_units(self.ledger.live))
     }
 
     #[inline]
-    pub(super) fn is_certified(&self) -> bool {
-        let offline = self.offline.bound(&self.problem);
-        self.problem.cost() as f64 <= offline.at(self.problem.lower_bound() as f64)
+    pub(super) fn in_units(&self, volume: Volume) -> f64 {
+        to_f64(volume) / to_f64(self.problem.unit())
     }
 
     /// Whether the cost has grown faster since the anchor than the online algorithm could let it.
     pub(super) fn exceeds_envelope(&self, arriving: Volume) -> bool {
-        let arrived =
-            self.epoch.arrived.saturating_add(arriving) as f64 / self.problem.unit() as f64;
+        let arrived = self.in_units(self.epoch.arrived.saturating_add(arriving));
         let growth = self.problem.cost().saturating_sub(self.epoch.start_cost);
         growth as f64 > self.online.bound(&self.problem).at(arrived)
-            && matches!(self.suspension(), None | Some(Suspended::Pinned))
+            && matches!(
+                self.suspension(),
+                None | Some(Suspended::Pinned | Suspended::Deferred)
+            )
             && !self.epoch.lapsed
     }
 
@@ -236,6 +207,29 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.start_lapsed();
         if self.is_certified() {
             self.anchor();
+        }
+    }
+
+    /// Checks an epoch that began under other constants, in an earlier release. If the volume does not
+    /// show its anchor to be one under these, the packing counts as given.
+    #[cfg(feature = "serde")]
+    pub(super) fn confirm_epoch(&mut self) {
+        let Epoch {
+            arrived,
+            changed,
+            start_cost,
+            ..
+        } = self.epoch;
+        let departed = changed.saturating_sub(arrived);
+        let volume = self
+            .ledger
+            .live
+            .saturating_add(departed)
+            .saturating_sub(arrived);
+        let is_confirmed = matches!(self.policy, Policy::Phased { .. })
+            && start_cost as f64 <= self.offline.bound(&self.problem).at(self.in_units(volume));
+        if !is_confirmed {
+            self.start_from_given_packing();
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::Packer;
 use super::evacuation::Evacuation;
+use super::outlook::Outlook;
 use super::pacing::Pacing;
 use super::policy::Epoch;
 use crate::error::require;
@@ -16,8 +17,9 @@ use alloc::collections::BTreeSet;
 use alloc::{format, string::String, vec::Vec};
 use serde::{Deserializer, Serializer, de::Error as _};
 
-/// To be raised whenever any crate changes what it writes to the cache, or what that means.
-const CACHE_REVISION: u32 = 1;
+/// To be raised whenever any crate changes what it writes to the cache or what that means, and whenever
+/// the constants or the rules of a proof change.
+const CACHE_REVISION: u32 = 2;
 
 cached_fields!(Pacing {
     work,
@@ -25,8 +27,15 @@ cached_fields!(Pacing {
     pause,
     last_pause,
     gap,
-    since_repack,
     exhausted
+});
+cached_fields!(Outlook {
+    density,
+    price,
+    changed,
+    live,
+    since_repack,
+    since_search
 });
 cached_fields!(Zone { bins, above });
 cached_fields!(Evacuation<Place> { zone, waiting, reserved, new_places, is_unwinding });
@@ -52,7 +61,7 @@ impl<P: Persistent, Off: Offline<P> + Default> Packer<P, P::Online, Off> {
             leaving: self.leaving.iter().map(|&id| id.into()).collect(),
             cache: Some(v2::Cache {
                 tag: self.cache_tag(),
-                pacing: numbers(&self.pacing),
+                pacing: numbers(&(self.pacing.clone(), self.outlook.clone())),
                 evacuation: self.evacuation.as_ref().map(numbers),
                 index: index.0,
             }),
@@ -97,6 +106,7 @@ impl<P: Persistent, Off: Offline<P> + Default> Packer<P, P::Online, Off> {
             ledger: (&state.ledger).into(),
             epoch,
             pacing: Pacing::default(),
+            outlook: Outlook::default(),
             evacuation: None,
             leaving: state.leaving.into_iter().map(Into::into).collect(),
             journal: Default::default(),
@@ -108,14 +118,19 @@ impl<P: Persistent, Off: Offline<P> + Default> Packer<P, P::Online, Off> {
             packer.ledger.live == state.ledger.live.0,
             "the live volume is not that of the items",
         )?;
-        if let Some(cache) = state.cache.filter(|cache| cache.tag == packer.cache_tag()) {
-            packer.install(&cache, &context)?;
+        let cache = state.cache.filter(|cache| cache.tag == packer.cache_tag());
+        if let Some(cache) = &cache {
+            packer.install(cache, &context)?;
         }
-        packer.audit().map(|()| packer)
+        packer.audit()?;
+        if cache.is_none() {
+            packer.confirm_epoch();
+        }
+        Ok(packer)
     }
 
     fn install(&mut self, cache: &v2::Cache, context: &Context) -> Result<(), Error> {
-        self.pacing = Reader::all(&cache.pacing, Cached::read)?;
+        (self.pacing, self.outlook) = Reader::all(&cache.pacing, Cached::read)?;
         if let Some(numbers) = &cache.evacuation {
             let evacuation: Evacuation<P::Place> = Reader::all(numbers, Cached::read)?;
             let (ids, mut seen) = (&self.ids, BTreeSet::new());

@@ -92,6 +92,16 @@ numbers! {
     bool: |word| (word <= 1).then_some(word == 1);
 }
 
+impl Cached for f64 {
+    fn write(&self, cache: &mut Writer) {
+        self.to_bits().write(cache);
+    }
+
+    fn read(cache: &mut Reader) -> Result<Self, Error> {
+        cache.get().map(f64::from_bits)
+    }
+}
+
 impl<A: Cached, B: Cached> Cached for (A, B) {
     fn write(&self, cache: &mut Writer) {
         cache.put(&self.0).put(&self.1);

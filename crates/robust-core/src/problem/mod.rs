@@ -170,6 +170,13 @@ pub trait FlexibleOnline<P: Problem>: Clone {
     /// β times the volume it placed, plus c_on. They may grow with the items seen, but never shrink.
     fn bound(&self, problem: &P) -> Bound;
 
+    /// The constants (β′, c′) of the best known way to add items to a packing, online or not. It never
+    /// runs: Claim 8 only needs it to exist.
+    #[doc(hidden)]
+    fn hindsight_bound(&self, problem: &P) -> Bound {
+        self.bound(problem)
+    }
+
     /// Forgets everything, and treats the current packing as given.
     fn restart(&mut self, problem: &P);
 
@@ -184,9 +191,21 @@ pub trait Offline<P: Problem>: Clone {
     /// with the items seen, but never shrink.
     fn bound(&self, problem: &P) -> Bound;
 
-    /// Packs the items from nothing. Returns the cost and a place for each, or `None` if the cost
-    /// does not fit the problem's integer type.
+    /// The least γ that any ε or migration factor would give.
+    #[doc(hidden)]
+    fn least_ratio(&self, problem: &P) -> f64 {
+        self.bound(problem).ratio
+    }
+
+    /// Packs the items from nothing, within the bound. Returns the cost and a place for each, or `None`
+    /// if the bound is not proved for this packing, or the cost does not fit the problem's integer type.
     fn pack(&self, problem: &P, slots: &[Slot]) -> Option<(u64, Plan<P::Place>)>;
+
+    /// The same where no proof is needed. It may search for `work` steps of about a nanosecond.
+    #[doc(hidden)]
+    fn search(&self, problem: &P, slots: &[Slot], _work: u64) -> Option<(u64, Plan<P::Place>)> {
+        self.pack(problem, slots)
+    }
 }
 
 /// The outcome of one attempt to lower the cost.
@@ -205,6 +224,14 @@ pub enum Repair<Place> {
         zone: Zone,
         /// How many of them may raise the cost.
         new_places: u32,
+    },
+    /// These moves lower the cost: first those to places that the problem has reserved, then the others.
+    #[doc(hidden)]
+    Reserved {
+        /// The policy settles or cancels each.
+        reserved: Plan<Place>,
+        /// They may need the space that the first have left.
+        then: Plan<Place>,
     },
     /// This attempt failed; the next level may not.
     Failed,

@@ -29,7 +29,11 @@ impl Boxes {
 
     /// How much more of the container a footprint takes than its item, at most. The budget counts
     /// items and the algorithms footprints, so β grows by this factor.
+    #[inline]
     pub fn inflation(&self) -> f64 {
+        if self.grid().is_plain() {
+            return 1.0;
+        }
         let height = if self.dimension() > self.shape.capacity.len() {
             self.grid().alignment
         } else {

@@ -5,7 +5,7 @@ mod classed;
 mod exact;
 mod index;
 
-pub use classed::new_index;
+pub use classed::{Tiers, new_index};
 pub use exact::{gaps, lowest_fit};
 pub use index::{FreeIndex, NO_CEILING};
 
@@ -35,7 +35,7 @@ enum State {
 pub struct IndexedPacking<R> {
     placed: BoxPacking<R>,
     index: Box<dyn FreeIndex>,
-    is_tiered: bool,
+    tiers: Tiers,
     states: Vec<State>,
     due: Vec<u32>,
 }
@@ -57,12 +57,12 @@ impl<R> DerefMut for IndexedPacking<R> {
 }
 
 impl<R: Regions> IndexedPacking<R> {
-    /// For a packing in which nothing is placed. See [`new_index`] for `is_tiered`.
-    pub fn new(placed: BoxPacking<R>, is_tiered: bool) -> Self {
+    /// For a packing in which nothing is placed.
+    pub fn new(placed: BoxPacking<R>, tiers: Tiers) -> Self {
         IndexedPacking {
-            index: new_index(&placed.bounds(0).sides(), placed.boxes.grid(), is_tiered),
+            index: new_index(&placed.bounds(0).sides(), placed.boxes.grid(), tiers),
             placed,
-            is_tiered,
+            tiers,
             states: Vec::new(),
             due: Vec::new(),
         }
@@ -73,7 +73,7 @@ impl<R: Regions> IndexedPacking<R> {
         let bins = robust_core::internal::Bins::new(self.bins.kind(0).clone());
         let mut divided = Self::new(
             BoxPacking::new(self.boxes.clone(), bins, regions),
-            self.is_tiered,
+            self.tiers,
         );
         for region in self.bins.occupied() {
             for &slot in self.bins.items(region) {
@@ -172,7 +172,7 @@ impl<R: Regions> IndexedPacking<R> {
 
     /// A throw-away index of the space that no box takes in these regions.
     fn scratch(&self, regions: impl Iterator<Item = u32>) -> Box<dyn FreeIndex> {
-        let mut index = new_index(&self.bounds(0).sides(), self.boxes.grid(), false);
+        let mut index = new_index(&self.bounds(0).sides(), self.boxes.grid(), Tiers::WhileFew);
         regions.for_each(|region| fill(&mut *index, &self.placed, region));
         index
     }

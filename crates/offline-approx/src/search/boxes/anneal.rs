@@ -96,7 +96,7 @@ impl<'a> Anneal<'a> {
     /// Ranks the entries by a random blend of width, height and longer side.
     fn fresh_genes(&mut self) -> Genes {
         let entries = &self.decoder.entries;
-        let blend = [(); 3].map(|()| self.rng.f32().powi(2));
+        let blend = [(); 3].map(|()| self.rng.f32()).map(|share| share * share);
         let size = |entry: usize| {
             let [width, height] = entries[entry].rounded;
             blend[0] * width + blend[1] * height + blend[2] * width.max(height)

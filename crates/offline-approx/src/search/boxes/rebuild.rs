@@ -10,8 +10,7 @@ use super::spaces::{Carver, Space};
 use crate::random::Rng;
 use crate::search::race::{Costed, Walk};
 use alloc::{vec, vec::Vec};
-#[allow(unused_imports, reason = "these methods are inherent if std is linked")]
-use num_traits::Float as _;
+use num_traits::float::FloatCore;
 
 /// The most boxes that a step takes from a bin, and from the pool.
 const MOST_CLEARED: usize = 10;
@@ -145,7 +144,7 @@ impl<'a, const D: usize> Rebuild<'a, D> {
         let mut centre = self.room.map(|side| self.rng.u64(..side));
         if self.problem.is_strip && self.rng.bool() {
             // A strip is loosest at its top.
-            let depth = (centre[D - 1] as f64 * self.rng.f64().powi(4)) as u64;
+            let depth = (centre[D - 1] as f64 * FloatCore::powi(self.rng.f64(), 4)) as u64;
             centre[D - 1] = self.room[D - 1].saturating_sub(depth);
         }
         let boxes = &self.bins[site.bin];

@@ -430,12 +430,18 @@ impl Checked {
             guarantee.migration_factor,
             setup.migration_factor(),
         );
-        let options = setup.deferred || setup.max_moves.is_some() || setup.limit.is_some();
+        let options = setup.max_moves.is_some() || setup.limit.is_some();
         let is_voided = options || setup.migration_factor() == 0.0 || !model.pinned.is_empty();
-        let says_voided = guarantee
-            .competitive
-            .is_err_and(|why| why != Suspended::Uncertified);
+        let says_voided = guarantee.competitive.is_err_and(|why| {
+            why != Suspended::Uncertified && !(setup.deferred && why == Suspended::Deferred)
+        });
         assert_eq!(says_voided, is_voided, "{guarantee:?}");
+        if let Some(bound) = guarantee.by_volume {
+            assert!(
+                stats.cost as f64 <= bound.at(stats.live_volume) * (1.0 + 1e-9),
+                "{stats:?} breaks {bound:?}"
+            );
+        }
         if let Some(&stale) = model.removed.last() {
             assert!(self.packer.get(stale).is_none() && !self.packer.is_pinned(stale));
         }

@@ -18,18 +18,18 @@ use rect::{Rect, padded, within};
 use robust_core::Scalar;
 use robust_core::internal::grown;
 use tiers::Tiering;
+pub use tiers::Tiers;
 
-/// No free space yet, for regions with these sides. If `is_tiered`, a hole in a low-numbered region is
-/// preferred to a better fit in a much higher one, which lets the high regions run empty.
-pub fn new_index(region: &[u64], grid: Grid, is_tiered: bool) -> Box<dyn FreeIndex> {
+/// No free space yet, for regions with these sides.
+pub fn new_index(region: &[u64], grid: Grid, tiers: Tiers) -> Box<dyn FreeIndex> {
     // Fixed dimensions unroll the hot loops, and narrow coordinates halve their memory.
     let is_narrow = region.iter().all(|&side| u32::try_from(side).is_ok());
     match (region.len(), is_narrow) {
-        (..=2, true) => Box::new(Index::<u32, 2>::new(region, grid, is_tiered)),
-        (..=2, false) => Box::new(Index::<u64, 2>::new(region, grid, is_tiered)),
-        (3, true) => Box::new(Index::<u32, 3>::new(region, grid, is_tiered)),
-        (3, false) => Box::new(Index::<u64, 3>::new(region, grid, is_tiered)),
-        _ => Box::new(Index::<u64, MAX_DIMENSION>::new(region, grid, is_tiered)),
+        (..=2, true) => Box::new(Index::<u32, 2>::new(region, grid, tiers)),
+        (..=2, false) => Box::new(Index::<u64, 2>::new(region, grid, tiers)),
+        (3, true) => Box::new(Index::<u32, 3>::new(region, grid, tiers)),
+        (3, false) => Box::new(Index::<u64, 3>::new(region, grid, tiers)),
+        _ => Box::new(Index::<u64, MAX_DIMENSION>::new(region, grid, tiers)),
     }
 }
 
@@ -46,12 +46,12 @@ struct Index<C, const D: usize> {
 }
 
 impl<C: Scalar, const D: usize> Index<C, D> {
-    fn new(region: &[u64], grid: Grid, is_tiered: bool) -> Self {
+    fn new(region: &[u64], grid: Grid, tiers: Tiers) -> Self {
         Index {
             dimension: region.len(),
             grid,
             scale: Scale::new(region),
-            tiering: Tiering::new(region, is_tiered),
+            tiering: Tiering::new(region, tiers),
             regions: Vec::new(),
             tiers: Vec::new(),
             loose: Vec::new(),

@@ -3,28 +3,52 @@
 //! Under churn, best fit alone lets small boxes break up every large hole, and keeps every region
 //! alive. Taking the best fit only within the lowest *tier* that has a fit keeps the far end whole.
 
+use robust_core::Settings;
+
 /// Addresses count bands, of which each region has this many along its last axis.
 const BANDS_LOG: u32 = 3;
 /// The addresses in use span at most this many tiers, and more than a quarter as many.
 const TIERS_LOG: u32 = 3;
-/// Where tiers are not wanted, they are still kept up to this many regions: too few for repairs.
+/// The most regions for [`Tiers::WhileFew`].
 const FEW_REGIONS: usize = 4;
 /// A width that puts every address in one tier.
 const ONE_TIER: u32 = 63;
 
+/// When an index prefers a hole at a low address to a better fit at a much higher one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tiers {
+    /// Where little may move, so that the high regions run empty.
+    Always,
+    /// While there are too few regions for repairs.
+    WhileFew,
+    /// For an index that is soon thrown away. It is much cheaper to set up.
+    Never,
+}
+
+impl Tiers {
+    /// For the index of a packer with these settings.
+    pub fn of(settings: &Settings) -> Self {
+        if settings.rarely_moves() {
+            Tiers::Always
+        } else {
+            Tiers::WhileFew
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tiering {
-    is_wanted: bool,
+    wanted: Tiers,
     band_log: u32,
     /// A tier has 2^`width_log` addresses.
     width_log: u32,
 }
 
 impl Tiering {
-    pub(super) fn new(region: &[u64], is_wanted: bool) -> Self {
+    pub(super) fn new(region: &[u64], wanted: Tiers) -> Self {
         let highest = region.last().map_or(0, |side| side - 1);
         Tiering {
-            is_wanted,
+            wanted,
             band_log: (u64::BITS - highest.leading_zeros()).saturating_sub(BANDS_LOG),
             width_log: 0,
         }
@@ -42,10 +66,10 @@ impl Tiering {
         let before = self.width_log;
         let least = (regions.next_power_of_two().ilog2() + BANDS_LOG).saturating_sub(TIERS_LOG);
         let stays_flat = before == ONE_TIER && regions > 1;
-        self.width_log = if !self.is_wanted && (regions > FEW_REGIONS || stays_flat) {
-            ONE_TIER
-        } else {
-            before.clamp(least, least + 1)
+        self.width_log = match self.wanted {
+            Tiers::Never => ONE_TIER,
+            Tiers::WhileFew if regions > FEW_REGIONS || stays_flat => ONE_TIER,
+            _ => before.clamp(least, least + 1),
         };
         self.width_log != before
     }
