@@ -14,6 +14,9 @@ const PACKERS: [(&str, &str); 3] = [
 /// The most crates from outside the project that one packer may build.
 const MOST_OUTSIDE_CRATES: usize = 14;
 
+/// The most bytes by which using `Atlas` may grow a stripped program.
+const MOST_ATLAS_BYTES: u64 = 200_000;
+
 pub(crate) fn run() -> anyhow::Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"))
         .parent()
@@ -34,7 +37,8 @@ pub(crate) fn run() -> anyhow::Result<()> {
     for (packer, builder) in PACKERS {
         use_alone(root, packer, builder)?;
     }
-    use_without_std(root)
+    use_without_std(root)?;
+    weigh_atlas(root)
 }
 
 fn cargo(folder: &Path, arguments: &str) -> anyhow::Result<()> {
@@ -106,6 +110,33 @@ fn use_without_std(root: &Path) -> anyhow::Result<()> {
         ("lib.rs", &source),
     )?;
     cargo(&folder, "check --quiet")
+}
+
+/// A program that uses only `Atlas` must not link the offline algorithms.
+fn weigh_atlas(root: &Path) -> anyhow::Result<()> {
+    let weigh = |body: &str| {
+        let main = format!("fn main() {{ let side = std::env::args().count() as u32; {body} }}");
+        let folder = outside_crate(root, &["packer-bin"], "", ("main.rs", &main))?;
+        cargo(
+            &folder,
+            "build --quiet --release --target-dir target --config profile.release.strip=true",
+        )?;
+        let program = format!("target/release/outside{}", std::env::consts::EXE_SUFFIX);
+        anyhow::Ok(std::fs::metadata(folder.join(program))?.len())
+    };
+    let with_atlas = weigh(
+        "let mut atlas = packer_bin::Atlas::builder([side; 2]).max_pages(side).build().unwrap();
+        let id = atlas.allocate([side; 2]).unwrap().id;
+        atlas.grow([2 * side; 2]).and(atlas.pin(id)).unwrap();
+        println!(\"{:?}\", (atlas.make_room([side; 2]), atlas.maintain(), atlas.get(id), atlas.deallocate(id)));",
+    )?;
+    let growth = with_atlas.saturating_sub(weigh("println!(\"{side}\");")?);
+    eprintln!("Atlas adds {growth} bytes to a stripped program");
+    ensure!(
+        growth <= MOST_ATLAS_BYTES,
+        "that is more than {MOST_ATLAS_BYTES}"
+    );
+    Ok(())
 }
 
 /// Writes a crate of one source file, and returns its folder.

@@ -2,9 +2,9 @@
 //! A page is not asked again for a box as large as one that it has refused, until something leaves it.
 
 use benches::Subject;
-use robust_all::{BinPacker, ItemId};
+use robust_all::{AllocId, Atlas, BinPacker, ItemId};
 
-pub(crate) trait Allocator: Clone {
+pub(crate) trait Allocator {
     type Id: Copy;
     fn allocate(&mut self, size: &[u32]) -> Option<Self::Id>;
     fn free(&mut self, id: Self::Id);
@@ -42,6 +42,68 @@ impl Allocator for BinPacker<u32> {
     }
 }
 
+/// A cache asks for room after every refusal, and evicts only if there is none. At m = 0 that is in vain.
+impl Allocator for Atlas {
+    type Id = AllocId;
+
+    fn allocate(&mut self, size: &[u32]) -> Option<AllocId> {
+        let size = [size[0], size[1]];
+        let allocation = Atlas::allocate(self, size).or_else(|| {
+            drop(std::hint::black_box(self.make_room(size)?));
+            Atlas::allocate(self, size)
+        });
+        Some(std::hint::black_box(allocation)?.id)
+    }
+
+    fn free(&mut self, id: AllocId) {
+        self.deallocate(id).expect("a live rectangle");
+    }
+}
+
+/// An atlas with any number of pages, which is maintained after every event if anything may move.
+#[derive(Clone)]
+pub(crate) struct Maintained {
+    atlas: Atlas,
+    may_move: bool,
+}
+
+impl Maintained {
+    pub(crate) fn new(side: &[u32], factor: f64) -> anyhow::Result<Self> {
+        let atlas = Atlas::builder([side[0], side[1]])
+            .migration(factor)
+            .build()?;
+        Ok(Maintained {
+            atlas,
+            may_move: factor > 0.0,
+        })
+    }
+
+    fn maintain(&mut self) {
+        if self.may_move {
+            drop(std::hint::black_box(self.atlas.maintain()));
+        }
+    }
+}
+
+impl Subject for Maintained {
+    type Handle = AllocId;
+
+    fn insert(&mut self, size: &[u32]) -> AllocId {
+        let allocation = std::hint::black_box(self.atlas.allocate([size[0], size[1]]));
+        self.maintain();
+        allocation.expect("an item that fits a page").id
+    }
+
+    fn remove(&mut self, id: AllocId) {
+        self.atlas.free(id);
+        self.maintain();
+    }
+
+    fn cost(&self) -> u64 {
+        self.atlas.page_count().into()
+    }
+}
+
 pub(crate) fn etagere(side: &[u32]) -> etagere::AtlasAllocator {
     etagere::AtlasAllocator::new(etagere::size2(side[0] as i32, side[1] as i32))
 }
@@ -76,7 +138,7 @@ impl<A> Pages<A> {
     }
 }
 
-impl<A: Allocator> Subject for Pages<A> {
+impl<A: Allocator + Clone> Subject for Pages<A> {
     type Handle = (usize, A::Id);
 
     fn insert(&mut self, size: &[u32]) -> Self::Handle {

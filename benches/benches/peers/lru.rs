@@ -4,7 +4,7 @@
 use crate::atlases::{self, Allocator};
 use benches::Trace;
 use fastrand::Rng;
-use robust_all::BinPacker;
+use robust_all::{Atlas, BinPacker};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -15,11 +15,13 @@ const WARM_UP_PAGES: u64 = 3;
 const MEASURED_PAGES: u64 = 2;
 const LEAST_REQUESTS: usize = 3000;
 /// The calls are timed again and again for this long, and at least once.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_millis(100);
+const SIDES: [u32; 3] = [512, 1024, 2048];
+const SEEDS: [u64; 3] = [1, 2, 3];
 
 pub(crate) const HEADER: &str = "\
-| sizes, page | allocator | ns a request | over etagere | slowest request, µs | occupancy | misses |
-| --- | --- | --- | --- | --- | --- | --- |";
+| sizes | allocator | ns a request | time | slowest request | occupancy | misses | against etagere's |
+| --- | --- | --- | --- | --- | --- | --- | --- |";
 
 fn area(size: &[u32]) -> u64 {
     u64::from(size[0]) * u64::from(size[1])
@@ -71,12 +73,13 @@ struct Outcome {
     slowest: Duration,
     occupancy: f64,
     misses: usize,
+    requests: usize,
 }
 
 impl<'a> Workload<'a> {
     /// Keys take the sizes of random items of the trace, and requests follow Zipf's law.
-    fn new(trace: &'a Trace, side: u32) -> Self {
-        let (mut random, page) = (Rng::with_seed(1), area(&[side, side]));
+    fn new(trace: &'a Trace, side: u32, seed: u64) -> Self {
+        let (mut random, page) = (Rng::with_seed(seed), area(&[side, side]));
         let sizes = std::iter::repeat_with(|| trace.size(random.u32(..trace.items() as u32)));
         let (mut keys, mut covered) = (Vec::new(), 0);
         for size in sizes.filter(|size| size.iter().all(|&own| own <= side / 2)) {
@@ -133,7 +136,7 @@ impl<'a> Workload<'a> {
     }
 
     /// Runs the cache once to learn its calls, and then times those alone.
-    fn measure<A: Allocator>(&self, allocator: A) -> Outcome {
+    fn measure<A: Allocator + Clone>(&self, allocator: A) -> Outcome {
         let mut cache = Cache {
             allocator,
             ids: vec![None; self.keys.len()],
@@ -182,6 +185,7 @@ impl<'a> Workload<'a> {
                 / self.page as f64
                 / (self.requests.len() - self.warm_up) as f64,
             misses: misses.len(),
+            requests: self.requests.len() - self.warm_up,
         }
     }
 }
@@ -192,31 +196,48 @@ fn timed(work: impl FnOnce()) -> Duration {
     clock.elapsed()
 }
 
-/// Prints a row for each allocator.
-pub(crate) fn compare(trace: &Trace, side: u32) -> anyhow::Result<()> {
-    let (workload, page) = (Workload::new(trace, side), [side; 2]);
-    let ours = |factor| {
+/// Every allocator on one workload, with the peer that the others are measured against first.
+fn outcomes(workload: &Workload, page: [u32; 2]) -> anyhow::Result<Vec<(&'static str, Outcome)>> {
+    let atlas = |factor| Atlas::builder(page).max_pages(1).migration(factor).build();
+    let bins = |factor| {
         BinPacker::builder(page)
             .max_bins(1)
             .migration(factor)
             .build()
     };
-    let outcomes = [
+    Ok(vec![
         ("etagere", workload.measure(atlases::etagere(&page))),
         ("guillotiere", workload.measure(atlases::guillotiere(&page))),
-        ("ours, m = 0", workload.measure(ours(0.0)?)),
-        ("ours, m = 1", workload.measure(ours(1.0)?)),
-    ];
-    let requests = (workload.requests.len() - workload.warm_up) as f64;
-    for (name, outcome) in &outcomes {
+        ("Atlas, m = 0", workload.measure(atlas(0.0)?)),
+        ("Atlas, m = 1", workload.measure(atlas(1.0)?)),
+        ("BinPacker, m = 0", workload.measure(bins(0.0)?)),
+        ("BinPacker, m = 1", workload.measure(bins(1.0)?)),
+    ])
+}
+
+/// Prints a row for each allocator: geometric means over the sizes of page and the seeds.
+pub(crate) fn compare(trace: &Trace) -> anyhow::Result<()> {
+    let mut runs = Vec::new();
+    for (side, seed) in SIDES
+        .into_iter()
+        .flat_map(|side| SEEDS.map(|seed| (side, seed)))
+    {
+        runs.push(outcomes(&Workload::new(trace, side, seed), [side; 2])?);
+    }
+    for (index, (name, _)) in runs[0].iter().enumerate() {
+        let mean = |figure: fn(&Outcome, &Outcome) -> f64| {
+            let logarithms = runs.iter().map(|run| figure(&run[index].1, &run[0].1).ln());
+            (logarithms.sum::<f64>() / runs.len() as f64).exp()
+        };
         println!(
-            "| {}, {side} | {name} | {:.0} | {:.1} | {:.0} | {:.0}% | {:.1}% |",
+            "| {} | {name} | {:.0} | {:.1} | {:.1} | {:.0}% | {:.1}% | {:+.1}% |",
             trace.name,
-            outcome.time.as_nanos() as f64 / requests,
-            outcome.time.div_duration_f64(outcomes[0].1.time),
-            outcome.slowest.as_secs_f64() * 1e6,
-            100.0 * outcome.occupancy,
-            100.0 * outcome.misses as f64 / requests
+            mean(|own, _| own.time.as_nanos() as f64 / own.requests as f64),
+            mean(|own, peer| own.time.div_duration_f64(peer.time)),
+            mean(|own, peer| own.slowest.div_duration_f64(peer.slowest)),
+            100.0 * mean(|own, _| own.occupancy),
+            100.0 * mean(|own, _| own.misses as f64 / own.requests as f64),
+            100.0 * (mean(|own, peer| own.misses as f64 / peer.misses as f64) - 1.0),
         );
     }
     Ok(())

@@ -2,12 +2,13 @@
 //!
 //! `TRACES=DIR cargo bench -p benches --bench peers` uses the recorded glyph and carton traces of
 //! that folder; without it, generated ones stand in. A table of ratios follows criterion's output.
-//! One of the words `glyphs`, `page`, `cartons`, `cluster` and `lru` after `--` selects that case.
+//! One of the words `glyphs`, `page`, `cartons`, `cluster`, `lru` and `heap` after `--` selects that case.
 
 mod atlases;
+mod heap;
 mod lru;
 
-use atlases::Pages;
+use atlases::{Maintained, Pages};
 use benches::{BestFit, Family, FirstFit, Fitter, Ours, Player, Subject, Trace, generated};
 use criterion::{Criterion, SamplingMode, Throughput};
 use robust_all::{BinPacker, VectorPacker};
@@ -129,7 +130,13 @@ fn main() -> anyhow::Result<()> {
         300_000,
     );
     for (trace, warm_up) in [(&glyphs, 0), (&page, 100_000)] {
-        bench.run("m=0", trace, warm_up, bins(trace, 0.0)?);
+        bench.run("BinPacker m=0", trace, warm_up, bins(trace, 0.0)?);
+        bench.run(
+            "Atlas m=0",
+            trace,
+            warm_up,
+            Maintained::new(&trace.capacity, 0.0)?,
+        );
         bench.run(
             "etagere",
             trace,
@@ -143,9 +150,15 @@ fn main() -> anyhow::Result<()> {
             Pages::new(atlases::guillotiere(&trace.capacity)),
         );
     }
-    bench.run("m=1", &glyphs, 0, bins(&glyphs, 1.0)?);
+    bench.run("BinPacker m=1", &glyphs, 0, bins(&glyphs, 1.0)?);
+    bench.run(
+        "Atlas m=1",
+        &glyphs,
+        0,
+        Maintained::new(&glyphs.capacity, 1.0)?,
+    );
     let cartons = boxes("cartons", &[1200, 800, 2000], generated::parcels, 3_000)?;
-    bench.run("m=1", &cartons, 0, bins(&cartons, 1.0)?);
+    bench.run("BinPacker m=1", &cartons, 0, bins(&cartons, 1.0)?);
 
     let cluster = generated::steady(
         Trace::new("cluster", Family::Vector, &[1000; 3]),
@@ -155,7 +168,7 @@ fn main() -> anyhow::Result<()> {
     );
     let warm_up = LARGE_CLUSTER + 20_000;
     bench.run(
-        "m=1",
+        "VectorPacker m=1",
         &cluster,
         warm_up,
         Ours::with(VectorPacker::builder(&cluster.capacity).build()?),
@@ -177,19 +190,31 @@ fn main() -> anyhow::Result<()> {
         "\n| ours | ns an event | mean bins | peer | ns an event | mean bins | time ratio |\n{}|",
         "| --- ".repeat(7)
     );
-    for case in ["glyphs/m=0", "glyphs/m=1", "page/m=0", "cluster/m=1"] {
+    for case in [
+        "glyphs/Atlas m=0",
+        "glyphs/Atlas m=1",
+        "page/Atlas m=0",
+        "glyphs/BinPacker m=0",
+        "glyphs/BinPacker m=1",
+        "page/BinPacker m=0",
+        "cluster/VectorPacker m=1",
+    ] {
         let group = case.split('/').next().unwrap_or(case);
         ["etagere", "guillotiere", "first-fit", "best-fit"]
             .iter()
             .for_each(|peer| bench.compare(case, &format!("{group}/{peer}")));
     }
-    bench.compare("cartons/m=1", "glyphs/m=1");
+    bench.compare("cartons/BinPacker m=1", "glyphs/BinPacker m=1");
 
-    let mut words = std::env::args()
+    let words: Vec<String> = std::env::args()
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
-        .peekable();
-    if words.peek().is_none() || words.any(|word| word == "lru") {
+        .collect();
+    let is_wanted = |case: &str| words.is_empty() || words.iter().any(|word| word == case);
+    if is_wanted("heap") {
+        heap::compare()?;
+    }
+    if is_wanted("lru") {
         let sprites = generated::steady(
             Trace::new("sprites", Family::Bin, &[1024; 2]),
             generated::sprites,
@@ -197,11 +222,7 @@ fn main() -> anyhow::Result<()> {
             0,
         );
         println!("\n{}", lru::HEADER);
-        for trace in [&glyphs, &sprites] {
-            [512, 1024, 2048]
-                .into_iter()
-                .try_for_each(|side| lru::compare(trace, side))?;
-        }
+        [&glyphs, &sprites].into_iter().try_for_each(lru::compare)?;
     }
     Ok(())
 }

@@ -19,11 +19,15 @@
 //! # Ok::<(), packer_bin::Error>(())
 //! ```
 //!
-//! With the feature `serde`, a [`BinPacker`] can be saved and loaded.
+//! For glyphs and sprites on a GPU, use [`Atlas`] instead. It is several times faster, and moves nothing until you
+//! ask.
+//!
+//! With the feature `serde`, both can be saved and loaded.
 #![cfg_attr(not(test), no_std)]
 
 extern crate alloc;
 
+mod atlas;
 mod display;
 #[cfg(feature = "serde")]
 mod format;
@@ -35,6 +39,7 @@ mod place;
 mod problem;
 mod repair;
 
+pub use atlas::{AllocId, Allocation, Atlas, AtlasBuilder, FreeRect, Move, Moves};
 pub use packer::{BinPacker, BinPackerBuilder};
 pub use place::BinPlace;
 pub use robust_core::{

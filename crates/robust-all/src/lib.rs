@@ -2,11 +2,12 @@
 //!
 //! | packer | items | cost | for |
 //! | --- | --- | --- | --- |
-//! | [`BinPacker`] | boxes of 1 to 8 dimensions | bins | texture atlases, memory, pallets |
+//! | [`BinPacker`] | boxes of 1 to 8 dimensions | bins | memory, pallets, sheets |
+//! | [`Atlas`] | rectangles | pages | glyph caches and sprites on a GPU |
 //! | [`StripPacker`] | boxes of 2 to 8 dimensions | height | shelves, rolls, one growing texture |
 //! | [`VectorPacker`] | demands on 1 to 4096 resources | bins | virtual machines, pods |
 //!
-//! Each is also a crate of its own. [`DynamicPacker`] has the methods that they share, and
+//! Each family is also a crate of its own. [`DynamicPacker`] has the methods that the three packers share, and
 //! [`AnyPacker`] lets the family be chosen at run time. [`offline`] packs a whole list at once, and
 //! [`framework`] makes a problem of your own robust.
 //!
@@ -150,6 +151,7 @@ mod any;
 
 pub use any::{AnyPacker, AnyPackerBuilder, Family};
 pub use offline_approx as offline;
+pub use packer_bin::{AllocId, Allocation, Atlas, AtlasBuilder, FreeRect, Move, Moves};
 pub use packer_bin::{BinPacker, BinPackerBuilder, BinPlace, Rotation};
 pub use packer_strip::{StripPacker, StripPackerBuilder, StripPlace};
 pub use packer_vector::{VectorPacker, VectorPackerBuilder, VectorPlace};

@@ -19,6 +19,7 @@ pub(crate) struct Ids {
 }
 
 impl Ids {
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.live
     }
@@ -50,7 +51,9 @@ impl Ids {
     #[inline]
     pub(crate) fn vacate(&mut self, slot: Slot) {
         self.live -= 1;
-        self.pinned.remove(&slot);
+        if !self.pinned.is_empty() {
+            self.pinned.remove(&slot);
+        }
         self.generations[slot as usize] += 1;
         if self.generations[slot as usize] != RETIRED {
             self.vacant.push(slot);

@@ -5,7 +5,7 @@ pub use crate::bins::{Bins, HasBins, Kind, Placed, align_bins};
 pub use crate::display::{Counted, Listed};
 pub use crate::error::require;
 pub use crate::hashing::{HashMap, HashSet, hash_words};
-pub use crate::number::{checked_volume, grown, log_class, set_bits};
+pub use crate::number::{checked_volume, gcd, grown, log_class, set_bits};
 pub use crate::problem::{Hooks, Inspect, Limit, Resized, Zone, priced_moves};
 pub use alloc::vec::Vec;
 

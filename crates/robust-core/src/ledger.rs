@@ -61,11 +61,13 @@ impl Ledger {
         self.departed = self.departed.saturating_add(price);
     }
 
+    #[inline]
     pub(crate) fn charge(&mut self, price: Volume) {
         self.charged = self.charged.saturating_add(price);
     }
 
     /// All the credit ever earned, counting an arrival that is not booked yet.
+    #[inline]
     pub(crate) fn earned(&self, factor: Rate, arriving: Volume) -> Volume {
         factor.times(
             self.arrived
@@ -74,6 +76,7 @@ impl Ledger {
         )
     }
 
+    #[inline]
     pub(crate) fn credit(&self, factor: Rate, arriving: Volume) -> Volume {
         self.earned(factor, arriving).saturating_sub(self.charged)
     }

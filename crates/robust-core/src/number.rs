@@ -85,6 +85,11 @@ pub fn grown<T: Default>(vector: &mut Vec<T>, index: usize) -> &mut T {
     &mut vector[index]
 }
 
+/// The greatest common divisor.
+pub fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// Converting 128 bits takes a call, and most volumes have fewer.
 #[inline]
 pub(crate) fn to_f64(volume: Volume) -> f64 {

@@ -1,6 +1,7 @@
 //! Exact factors, so that no promise depends on floating-point rounding.
 
 use crate::Volume;
+use crate::number::gcd;
 use num_traits::float::FloatCore;
 
 /// Factors are read to nine decimals, so that 0.1 means one tenth.
@@ -20,9 +21,10 @@ impl Rate {
         let nearest = FloatCore::round(scaled);
         let exact = nearest / SCALE as f64 == value;
         let numerator = if exact { nearest } else { round(scaled) } as u64;
+        let common = gcd(numerator, SCALE);
         Rate {
-            numerator,
-            denominator: SCALE,
+            numerator: numerator / common,
+            denominator: SCALE / common,
         }
     }
 
@@ -34,12 +36,25 @@ impl Rate {
         }
     }
 
+    #[inline]
     pub(crate) fn is_zero(self) -> bool {
         self.numerator == 0
     }
 
     /// The product, rounded down and saturating.
+    #[inline]
     pub(crate) fn times(self, volume: Volume) -> Volume {
+        // Dividing 128 bits takes a call, and most products have fewer.
+        match u64::try_from(volume)
+            .ok()
+            .and_then(|narrow| narrow.checked_mul(self.numerator))
+        {
+            Some(product) => (product / self.denominator).into(),
+            None => self.times_wide(volume),
+        }
+    }
+
+    fn times_wide(self, volume: Volume) -> Volume {
         let (numerator, denominator) =
             (Volume::from(self.numerator), Volume::from(self.denominator));
         match volume.checked_mul(numerator) {
@@ -50,6 +65,7 @@ impl Rate {
         }
     }
 
+    #[inline]
     pub(crate) fn to_f64(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }

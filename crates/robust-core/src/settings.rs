@@ -30,6 +30,7 @@ pub(crate) enum Policy {
 }
 
 impl Policy {
+    #[inline]
     pub(crate) fn migration_factor(self) -> Rate {
         match self {
             Policy::Budget { factor } => factor,
@@ -95,6 +96,18 @@ impl Settings {
         };
         // This also replaces NaN, which is refused later.
         epsilon.min(1.0)
+    }
+
+    /// Whether anything may ever move.
+    #[doc(hidden)]
+    pub fn may_move(&self) -> bool {
+        self.policy != Choice::Migration(0.0)
+    }
+
+    /// Whether these are a budget and `deferred`, and nothing else.
+    #[doc(hidden)]
+    pub fn moves_in_batches(&self) -> bool {
+        self.deferred && self.max_moves.is_none() && !self.is_phased()
     }
 
     /// Whether the policy is Listing 1.

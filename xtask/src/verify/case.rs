@@ -151,6 +151,17 @@ pub(super) fn all(long: bool) -> Vec<Case> {
             );
         }
     }
+    for spec in [Spec::atlas(), Spec::atlas().padded()] {
+        for (family, [_, policy]) in FAMILIES {
+            if matches!(policy, Budget(1..)) && family != Family::Adoption && family.suits(&spec) {
+                add(
+                    &spec,
+                    format!("{}/{policy}/deferred", family.name()),
+                    Workload::Deferred(family, policy),
+                );
+            }
+        }
+    }
     for spec in usual.iter().chain(&others) {
         if headline::applies_to(spec) {
             add(spec, "sweep".to_owned(), Workload::Sweep);
@@ -199,6 +210,7 @@ impl Case {
             Lemma10 | Lemma16 | Lemma21 | Lemma24 | Flexible(_) | HeadlineReported => false,
             Resumption => matches!(self.workload, Workload::Dynamic(Family::Adoption, ..)),
             Deferral => matches!(self.workload, Workload::Deferred(..)),
+            AtlasCost => self.spec.is_atlas,
             HeadlineCost => headline::ratio(&self.spec, policy).is_some(),
             PhaseEnds | PhaseGrowth | PhaseRepack | Claim8 | SharpClaim8 | PhasedMigration => {
                 is_phased

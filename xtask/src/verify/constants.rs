@@ -109,7 +109,9 @@ impl Constants {
             _ => &cells[cells.len() - 1..],
         };
         let tallest = heights.iter().copied().fold(1, u64::max);
-        if tallest > self.tallest {
+        if self.spec.is_atlas {
+            self.offline = self.online();
+        } else if tallest > self.tallest {
             self.tallest = tallest;
             let turns = self.spec.rotation != Rotation::Fixed;
             let proved = repack_bound(&self.empty, self.policy.accuracy(), turns, tallest);

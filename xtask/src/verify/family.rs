@@ -81,7 +81,12 @@ impl Family {
             Family::Needles => has_needles,
             Family::Vast => headline::applies_to(spec),
             Family::Crossing | Family::SmallCrossing => {
-                let has_room = PAIRS * PAIRS <= self.side(spec);
+                let pairs = if self == Family::Crossing {
+                    PAIRS
+                } else {
+                    FEW_PAIRS
+                };
+                let has_room = pairs * pairs <= self.side(spec);
                 has_needles && has_room && spec.container != Container::Vector
             }
             _ => true,

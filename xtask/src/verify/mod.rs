@@ -1,5 +1,6 @@
 //! `cargo xtask verify`: seeded runs that check the proved inequalities. See `docs/verify.md`.
 
+mod atlas;
 mod case;
 mod constants;
 mod cuts;

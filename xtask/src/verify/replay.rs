@@ -138,4 +138,34 @@ impl Replay {
         ensure!(self.unplaced == 0, "an item has no place");
         Ok(())
     }
+
+    /// The same for steps that happen at once: every item leaves before any arrives.
+    pub(super) fn apply_batch(&mut self, steps: &[Move]) -> Result<()> {
+        let mut arrivals = Vec::new();
+        for Move { item: id, from, to } in steps {
+            let item = self
+                .items
+                .get_mut(id.index())
+                .and_then(Option::as_mut)
+                .with_context(|| format!("{id} is not live"))?;
+            ensure!(
+                item.spot.take() == *from && from.as_ref() != Some(to),
+                "{id} is not at {from:?}, or stays there"
+            );
+            if let Some(from) = from {
+                self.occupancy.lift(id.index(), &item.size, from);
+                (self.account.stepped, self.account.migrated) = (
+                    self.account.stepped + item.volume,
+                    self.account.migrated + item.volume,
+                );
+                self.unplaced += 1;
+            }
+            arrivals.push(Move {
+                item: *id,
+                from: None,
+                to: to.clone(),
+            });
+        }
+        self.apply(&arrivals)
+    }
 }

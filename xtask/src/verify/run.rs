@@ -110,7 +110,11 @@ impl<'a> Run<'a> {
             }
         }
         let (cost, optimum) = (self.replay.cost() as f64, self.witness.optimum().low);
-        let tally = self.findings.on(Statement::Deferral);
+        let tally = self.findings.on(if self.spec.is_atlas {
+            Statement::AtlasCost
+        } else {
+            Statement::Deferral
+        });
         match self.subject.claims().1.competitive {
             Ok(bound) => tally.at_most(cost, bound, optimum),
             Err(why) => tally.require(false, || format!("after maintain, {why}")),
@@ -197,7 +201,10 @@ impl<'a> Run<'a> {
 
     /// `unmoved_cost` is at least what the event would have cost without moves.
     fn check(&mut self, answer: &Answer, unmoved_cost: Option<u64>) -> Result<()> {
-        self.replay.apply(&answer.steps)?;
+        match answer.is_batch {
+            true => self.replay.apply_batch(&answer.steps)?,
+            false => self.replay.apply(&answer.steps)?,
+        }
         self.findings
             .on(Statement::Validity)
             .require(true, String::new);

@@ -58,6 +58,8 @@ pub(super) struct Spec {
     pub(super) container: Container,
     pub(super) rotation: Rotation,
     pub(super) cubes: bool,
+    /// Whether the packer is `Atlas`, which is a 2-D bin packer of its own.
+    pub(super) is_atlas: bool,
     pub(super) grid: Grid,
     /// One bin, or one *layer* of a strip, in cells. Workloads are made in cells too.
     pub(super) room: Vec<u64>,
@@ -70,6 +72,7 @@ impl Spec {
             container,
             rotation: Rotation::Fixed,
             cubes: false,
+            is_atlas: false,
             grid: Grid::default(),
             room: vec![1; dimension],
         }
@@ -82,6 +85,13 @@ impl Spec {
     pub(super) fn of_cubes(mut self) -> Self {
         self.cubes = true;
         self
+    }
+
+    pub(super) fn atlas() -> Self {
+        Spec {
+            is_atlas: true,
+            ..Spec::new(Container::Bin, 2)
+        }
     }
 
     pub(super) fn padded(mut self) -> Self {
@@ -107,6 +117,7 @@ impl Spec {
     pub(super) fn side_bits(&self) -> u32 {
         match self.container {
             Container::Vector => 20,
+            _ if self.is_atlas => 15 - self.grid.alignment.ilog2(),
             _ => (90 / self.dimension() as u32).min(20),
         }
     }
@@ -156,6 +167,7 @@ impl Spec {
         let when = |applies: bool, text| if applies { text } else { "" };
         let words = [
             &format!("{:?}-{}d", self.container, self.dimension()).to_lowercase(),
+            when(self.is_atlas, "-atlas"),
             when(self.cubes, "-cubes"),
             when(self.rotation == Rotation::Any, "-rotate"),
             when(self.rotation == Rotation::Upright, "-upright"),

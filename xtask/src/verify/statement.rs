@@ -45,6 +45,7 @@ pub(super) enum Statement {
     VolumeCost(Kind),
     SmallPackings,
     Deferral,
+    AtlasCost,
     Suspension,
     Resumption,
 }
@@ -63,7 +64,13 @@ impl Statement {
             PhasedMigration,
         ]);
         all.extend([BudgetMigration, Gain, EpochLength, Envelope, Reached]);
-        all.extend([EpochDepartures, ForcedByVolume, SmallPackings, Deferral]);
+        all.extend([
+            EpochDepartures,
+            ForcedByVolume,
+            SmallPackings,
+            Deferral,
+            AtlasCost,
+        ]);
         all.extend([HeadlineReported, HeadlineCost, Suspension, Resumption]);
         for kind in Kind::ALL {
             all.extend([
@@ -141,6 +148,7 @@ impl Statement {
                 "Budget and Listing 1: deferred",
                 "after maintain, the bound on cost is promised and holds",
             ),
+            AtlasCost => Row::new("Budget: Atlas", "after maintain, cost ≤ 4(1 + 2/m)·OPT + 9"),
             Envelope => Row::new("Budget: envelope", "growth ≤ β·A + c_on"),
             FallBack(placement) => {
                 Row::new(placed("fall-back", placement), "growth ≤ β·A + 2·c_on")

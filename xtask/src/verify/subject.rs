@@ -24,6 +24,8 @@ pub(super) struct Move {
 pub(super) struct Answer {
     pub(super) steps: Vec<Move>,
     pub(super) cost: u64,
+    /// Whether the steps happen at once, and not in turn.
+    pub(super) is_batch: bool,
 }
 
 impl<Place: Locate> From<Update<Place>> for Answer {
@@ -36,6 +38,7 @@ impl<Place: Locate> From<Update<Place>> for Answer {
         Answer {
             steps: steps.collect(),
             cost: update.cost(),
+            is_batch: false,
         }
     }
 }
@@ -112,6 +115,9 @@ pub(super) fn shipped(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, E
 
 /// The same, which moves items only when it is asked to.
 pub(super) fn deferred(spec: &Spec, policy: Policy) -> Result<Box<dyn Subject>, Error> {
+    if spec.is_atlas {
+        return Ok(Box::new(super::atlas::build(spec, policy)?));
+    }
     Ok(Box::new(builder(spec, policy).deferred(true).build()?))
 }
 

@@ -151,6 +151,11 @@ fn small_thinning(run: &mut Run) -> Result<()> {
     Family::SmallThinning.play(run, &mut Rng::with_seed(1), 1)
 }
 
+fn deferred_thinning(run: &mut Run) -> Result<()> {
+    run.defer();
+    small_thinning(run)
+}
+
 /// It takes every moment within γ·L + c_off for an anchor, which hides any small packing.
 #[test]
 fn a_packer_without_the_volume_anchor_breaks_the_bounds_by_volume() {
@@ -183,14 +188,10 @@ fn a_forced_repack_that_leaves_a_small_packing_as_it_is_breaks_the_test_by_volum
 
 #[test]
 fn a_deferred_packer_whose_maintain_does_nothing_is_caught() {
-    let play = |run: &mut Run| {
-        run.defer();
-        small_thinning(run)
-    };
     for spec in one_of_each() {
         for policy in [Phased(100), Budget(4000)] {
             let subject = || deferred(&spec, policy).unwrap();
-            assert_eq!(broken(&spec, policy, subject(), play), []);
+            assert_eq!(broken(&spec, policy, subject(), deferred_thinning), []);
             assert_eq!(
                 broken(
                     &spec,
@@ -199,12 +200,25 @@ fn a_deferred_packer_whose_maintain_does_nothing_is_caught() {
                         is_idle: true,
                         ..Tampered::around(subject())
                     }),
-                    play
+                    deferred_thinning
                 ),
                 [Deferral]
             );
         }
     }
+}
+
+#[test]
+fn an_atlas_that_is_never_maintained_is_caught() {
+    let spec = Spec::atlas().with_side(Family::Cut.side(&Spec::atlas()));
+    let idle = Tampered {
+        is_idle: true,
+        ..Tampered::around(deferred(&spec, Budget(4000)).unwrap())
+    };
+    assert_eq!(
+        broken(&spec, Budget(4000), Box::new(idle), deferred_thinning),
+        [AtlasCost]
+    );
 }
 
 #[test]
@@ -296,6 +310,7 @@ impl Subject for Tampered {
             true => Answer {
                 steps: Vec::new(),
                 cost: self.claims().0.cost,
+                is_batch: false,
             },
             false => self.inner.maintain(),
         }

@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::run::Run;
 use crate::{Bound, Instance, Packing};
 use alloc::{vec, vec::Vec};
+use robust_core::internal::gcd;
 
 /// Consecutive resources whose capacities have a common multiple within `u64`, which lets their
 /// relative sizes be added exactly. Ordinary capacities form one class.
@@ -33,10 +34,6 @@ fn classes(shape: &Instance) -> Vec<Class> {
         });
     }
     classes
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// Packs each class with `pack`, into bins of its own.

@@ -71,38 +71,50 @@ fn pointers(value: &Value, pointer: String) -> Vec<String> {
     within.chain([pointer.clone()]).collect()
 }
 
+/// Damages each value of a state in turn. `try_one` is given the state and the number that have loaded so far;
+/// it says whether this one loads, and panics if it then does not work.
+pub(crate) fn try_damage(name: &str, json: &str, try_one: impl Fn(&str, u64) -> bool) {
+    let (mut faults, mut refused, mut loaded) = (Vec::new(), 0, 0);
+    let mut state: Value = serde_json::from_str(json).unwrap();
+    for pointer in pointers(&state, String::new()) {
+        let original = state.pointer(&pointer).unwrap().clone();
+        for variant in variants(&original) {
+            *state.pointer_mut(&pointer).unwrap() = variant.clone();
+            let (json, mut loads) = (state.to_string(), None);
+            let memory = allocation_counter::measure(|| {
+                loads = catch_unwind(AssertUnwindSafe(|| try_one(&json, loaded))).ok()
+            });
+            *if loads == Some(true) {
+                &mut loaded
+            } else {
+                &mut refused
+            } += 1;
+            if loads.is_none() || memory.bytes_max > MOST_BYTES {
+                faults.push(format!(
+                    "{name} with {pointer} = {variant}, in {} bytes",
+                    memory.bytes_max
+                ));
+            }
+        }
+        *state.pointer_mut(&pointer).unwrap() = original;
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(
+        refused > 0 && loaded > 0,
+        "{name}: {refused} were refused, and {loaded} loaded"
+    );
+}
+
 #[test]
 fn a_damaged_state_is_refused_or_works() {
-    let (mut faults, mut refused, mut loaded) = (Vec::new(), 0, 0);
     for fixture in fixtures() {
-        let mut state: Value = serde_json::from_str(&fixture.read("json")).unwrap();
-        for pointer in pointers(&state, String::new()) {
-            let original = state.pointer(&pointer).unwrap().clone();
-            for variant in variants(&original) {
-                *state.pointer_mut(&pointer).unwrap() = variant.clone();
-                let json = state.to_string();
-                let trial = || match fixture.load(&json) {
-                    Ok(packer) => {
-                        loaded += 1;
-                        assert_works(packer, &fixture.scenario, 16 + loaded % 8);
-                    }
-                    Err(_) => refused += 1,
-                };
-                let mut works = false;
-                let memory = allocation_counter::measure(|| {
-                    works = catch_unwind(AssertUnwindSafe(trial)).is_ok()
-                });
-                if !works || memory.bytes_max > MOST_BYTES {
-                    faults.push(format!(
-                        "{} with {pointer} = {variant}, in {} bytes",
-                        fixture.path, memory.bytes_max
-                    ));
-                }
-            }
-            *state.pointer_mut(&pointer).unwrap() = original;
+        let busy = fixture.is_current().then(|| fixture.interrupted().save());
+        // A cache of an earlier release is dropped unread, so a state of this one is damaged too.
+        for json in [fixture.read("json")].into_iter().chain(busy) {
+            try_damage(&fixture.path, &json, |json, count| {
+                let works = |packer| assert_works(packer, &fixture.scenario, 16 + count % 8);
+                fixture.load(json).map(works).is_ok()
+            });
         }
     }
-    println!("{refused} damaged states were refused, and {loaded} loaded");
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
-    assert!(refused > loaded && loaded > 0);
 }

@@ -1,6 +1,7 @@
 //! The tests of the three packers, through their public interface. One binary links faster.
 
 mod allocation;
+mod atlas;
 mod bad_input;
 mod conformance;
 mod damaged;

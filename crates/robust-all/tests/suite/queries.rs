@@ -20,6 +20,11 @@ fn one_container(family: Family) -> AnyPacker<u32> {
 const _: () = {
     const fn is_shareable<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
     is_shareable::<(
+        robust_all::Atlas,
+        robust_all::AtlasBuilder,
+        robust_all::Moves,
+    )>();
+    is_shareable::<(
         BinPacker<u16>,
         StripPacker<u32>,
         VectorPacker<u64>,

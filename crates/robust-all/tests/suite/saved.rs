@@ -47,6 +47,17 @@ impl Fixture {
             .map_err(|error| error.to_string())
     }
 
+    pub(crate) fn is_current(&self) -> bool {
+        self.version == VERSION
+    }
+
+    /// A state like the fixture's, as this release makes it.
+    pub(crate) fn interrupted(&self) -> Box<dyn Subject> {
+        (0..2000)
+            .find_map(|seed| self.interrupted_run(seed))
+            .expect(&self.path)
+    }
+
     /// Runs until a small packing is in the middle of an evacuation, or of a phase.
     fn interrupted_run(&self, seed: u64) -> Option<Box<dyn Subject>> {
         let is_phased = matches!(self.scenario.setup.policy, Policy::Phased(_));
@@ -81,13 +92,11 @@ impl Fixture {
 #[test]
 #[ignore = "writes the fixtures of a new format"]
 fn write_missing_fixtures() {
-    for fixture in fixtures().filter(|fixture| fixture.version == VERSION) {
+    for fixture in fixtures().filter(Fixture::is_current) {
         if fs::exists(format!("{}.json", fixture.path)).unwrap() {
             continue;
         }
-        let packer = (0..2000)
-            .find_map(|seed| fixture.interrupted_run(seed))
-            .expect(&fixture.path);
+        let packer = fixture.interrupted();
         fs::write(format!("{}.json", fixture.path), packer.save() + "\n").unwrap();
         fs::write(format!("{}.txt", fixture.path), packer.picture() + "\n").unwrap();
     }

@@ -39,10 +39,16 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.problem.settle(slot, &place);
         if self.problem.cost() > cost_before && self.exceeds_envelope(volume) {
             self.problem.lift(slot);
-            return self.fall_back(slot) || self.place_freely(slot, volume);
+            return self.fall_back(slot) || self.place_freely_again(slot, volume);
         }
         self.record_arrival(slot, place);
         true
+    }
+
+    /// Keeps the first, and usual, call free of recursion.
+    #[cold]
+    fn place_freely_again(&mut self, slot: Slot, volume: Volume) -> bool {
+        self.place_freely(slot, volume)
     }
 
     #[inline]
@@ -68,6 +74,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     /// While the online algorithm is in charge. Listing 1 never reuses a hole.
+    #[inline(never)]
     fn place_beside_online(&mut self, slot: Slot, volume: Volume) -> bool {
         if matches!(self.policy, Policy::Budget { .. })
             && let Some(place) = self.reserve_hole(slot)
@@ -82,11 +89,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
         // The space that the online algorithm has set aside, and not the items, has met the limit.
         self.lapse();
-        self.place_freely(slot, volume)
+        self.place_freely_again(slot, volume)
     }
 
     /// Hands this arrival, and all until the next anchor that find no hole, to the online algorithm.
     /// If that cannot place it, the proof lapses, and with it the envelope.
+    #[cold]
     fn fall_back(&mut self, slot: Slot) -> bool {
         self.set_online(true);
         let is_placed = self.place_online(slot);

@@ -90,10 +90,18 @@ impl<Place> Journal<Place> {
             volume,
             moves,
             can_spread: self.payer != Payer::Caller,
+            is_thorough: true,
             work,
             pinned: &ids.pinned,
             zone,
         }
+    }
+
+    /// Ends an update whose only step is the arrival's.
+    #[inline]
+    pub(super) fn forget_arrival(&mut self) {
+        self.steps.clear();
+        self.arrival = None;
     }
 
     /// Takes back the step of the arriving item. It is not there yet, so it is in nobody's way.
@@ -139,6 +147,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     /// Moves an item to the place reserved for it.
+    #[inline]
     pub(super) fn step_to_reserved(&mut self, slot: Slot, to: P::Place) {
         self.step(slot, to, |packer, slot, to| packer.problem.settle(slot, to));
     }
@@ -162,7 +171,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
     }
 
-    fn step(&mut self, slot: Slot, to: P::Place, put: fn(&mut Self, Slot, &P::Place)) {
+    #[inline]
+    fn step(&mut self, slot: Slot, to: P::Place, put: impl Fn(&mut Self, Slot, &P::Place)) {
         let from = self.problem.place(slot);
         if from.is_some() {
             self.problem.lift(slot);
@@ -212,7 +222,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     /// Lets the problem search, outside the zone of an unfinished evacuation.
-    #[inline]
+    #[inline(always)]
     pub(super) fn search<R>(
         &mut self,
         means: Means,
@@ -259,7 +269,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let (mut peak_cost, mut moved_volume) = (cost, 0.0);
         let moves = self.journal.moves + self.journal.resizing_moves;
         if moves > 0 || self.journal.resizing.is_some() {
-            moved_volume = self.book_moves(moves) as f64 / self.problem.unit() as f64;
+            let displaced = if self.journal.payer == Payer::Caller {
+                0
+            } else {
+                self.price_of(self.journeys().map(|[first, _]| first))
+            };
+            moved_volume = self.book_moves(moves, displaced) as f64 / self.problem.unit() as f64;
             peak_cost = self.problem.peak(&self.journal.steps);
         }
         let steps = converted(&self.journal.steps, convert);
@@ -275,16 +290,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     /// Returns the price of all of them.
-    fn book_moves(&mut self, moves: usize) -> Volume {
+    fn book_moves(&mut self, moves: usize, displaced: Volume) -> Volume {
         let (paid, resizing) = (
             self.journal.volume,
             self.journal.resizing.map_or(0, |(_, price)| price),
         );
-        let displaced = if self.journal.payer == Payer::Caller {
-            0
-        } else {
-            self.displaced()
-        };
+
         let ledger = &mut self.ledger;
         ledger.moves = ledger.moves.saturating_add(moves as u64);
         ledger.ordered = ledger.ordered.saturating_add(resizing);
@@ -299,21 +310,56 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         paid.saturating_add(resizing)
     }
 
-    /// The price of the items that the policy has left somewhere else than it found them.
-    fn displaced(&self) -> Volume {
-        let resizing = self.journal.resizing.map(|(index, _)| index);
-        let own = self
-            .journal
-            .steps
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| Some(index) != resizing);
-        let mut steps: Vec<_> = own.map(|(_, step)| (step.item.slot, step)).collect();
-        steps.sort_by_key(|&(slot, _)| slot);
-        let prices = steps.chunk_by(|a, b| a.0 == b.0).filter_map(|journey| {
-            let ((slot, first), (_, last)) = (journey.first()?, journey.last()?);
-            (*first.from.as_ref()? != last.to).then(|| self.problem.move_price(*slot))
+    /// The first and the last step of each item that the policy has left somewhere else than it found it.
+    fn journeys(&self) -> impl Iterator<Item = [&Step<P::Place>; 2]> {
+        let (steps, resizing) = (
+            &self.journal.steps,
+            self.journal.resizing.map(|(index, _)| index),
+        );
+        let own = (0..steps.len()).filter(|&index| Some(index) != resizing);
+        let mut keys: Vec<u64> = own
+            .map(|index| u64::from(steps[index].item.slot) << 32 | index as u64)
+            .collect();
+        keys.sort_unstable();
+        let mut ordered = keys
+            .into_iter()
+            .map(|key| &steps[key as u32 as usize])
+            .peekable();
+        let journeys = core::iter::from_fn(move || {
+            let first = ordered.next()?;
+            let later =
+                core::iter::from_fn(|| ordered.next_if(|step| step.item.slot == first.item.slot));
+            Some([first, later.last().unwrap_or(first)])
         });
-        prices.sum()
+        journeys.filter(|[first, last]| first.from.as_ref().is_some_and(|from| *from != last.to))
+    }
+
+    fn price_of<'a>(&'a self, steps: impl Iterator<Item = &'a Step<P::Place>>) -> Volume {
+        steps
+            .map(|step| self.problem.move_price(step.item.slot))
+            .sum()
+    }
+
+    /// Ends an update whose moves happen at once. Unless it `may_repeat` an item, the steps are those.
+    #[inline]
+    pub(super) fn finish_batch(&mut self, may_repeat: bool) -> Vec<Step<P::Place>> {
+        if self.journal.moves == 0 {
+            return Vec::new();
+        }
+        let steps = if may_repeat {
+            let net = |[first, last]: [&Step<P::Place>; 2]| Step {
+                to: last.to.clone(),
+                ..first.clone()
+            };
+            self.journeys().map(net).collect()
+        } else {
+            self.journal.steps.clone()
+        };
+        // An item that several repairs have moved is copied once, so the rest of its price is given back.
+        let price = self.price_of(steps.iter());
+        self.ledger.charged -= core::mem::replace(&mut self.journal.volume, price) - price;
+        self.book_moves(steps.len(), price);
+        self.journal.clear();
+        steps
     }
 }

@@ -3,6 +3,7 @@
 
 mod adoption;
 mod arrival;
+mod batch;
 mod compaction;
 mod drain;
 mod evacuation;
@@ -92,14 +93,28 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         size: P::Size,
         convert: impl Fn(&P::Place) -> Place,
     ) -> Result<(ItemId, Update<Place>), Error> {
+        let cost_before = self.problem.cost();
+        let id = self.arrive(size)?;
+        Ok((id, self.finish_as(cost_before, convert)))
+    }
+
+    #[inline]
+    fn arrive(&mut self, size: P::Size) -> Result<ItemId, Error> {
         let slot = self.ids.next_slot()?;
         self.problem.admit(slot, size)?;
-        let (cost_before, weight) = (self.problem.cost(), self.weight(slot));
+        let weight = self.weight(slot);
         self.place_arrival(slot, weight)?;
         self.ids.occupy();
         self.book_arrival(weight);
         self.react();
-        Ok((self.ids.id(slot), self.finish_as(cost_before, convert)))
+        Ok(self.ids.id(slot))
+    }
+
+    #[inline]
+    fn depart(&mut self, slot: Slot) {
+        self.take_out(slot);
+        self.ids.vacate(slot);
+        self.react();
     }
 
     /// [`remove`](Self::remove), with the places of the update in another form.
@@ -112,9 +127,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     ) -> Result<Update<Place>, Error> {
         let slot = self.ids.slot(id)?;
         let cost_before = self.problem.cost();
-        self.take_out(slot);
-        self.ids.vacate(slot);
-        self.react();
+        self.depart(slot);
         Ok(self.finish_as(cost_before, convert))
     }
 
@@ -137,7 +150,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let cost_before = self.problem.cost();
         self.continue_draining();
         if self.journal.moves == 0 {
-            self.follow_policy(Pace::Eager);
+            self.follow_policy(Pace::Eager, true);
         }
         self.finish(cost_before)
     }
@@ -258,9 +271,13 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     /// Whatever follows an arrival or a departure.
-    #[inline]
+    #[inline(always)]
     fn react(&mut self) {
         self.pacing.note_event();
+        let is_still = matches!(self.policy, Policy::Budget { factor } if factor.is_zero());
+        if is_still && !self.epoch.online && self.leaving.is_empty() {
+            return;
+        }
         self.outlook.note_event();
         // An update is the caller's or the policy's, never both, so that they are counted apart.
         if !self.leaving.is_empty() && !self.settings.deferred && self.journal.moves == 0 {
@@ -269,6 +286,6 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 return;
             }
         }
-        self.follow_policy(Pace::Steady);
+        self.follow_policy(Pace::Steady, !self.settings.deferred);
     }
 }

@@ -116,7 +116,9 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     #[inline]
     pub(super) fn is_time_to_look(&self) -> bool {
-        self.ids.len() <= SMALL_REPACK || self.outlook.since_repack.is_multiple_of(EVENTS_PER_LOOK)
+        self.ids.len() <= SMALL_REPACK
+            || self.settings.deferred
+            || self.outlook.since_repack.is_multiple_of(EVENTS_PER_LOOK)
     }
 
     /// Whether enough events have passed to pay for the time of a repack.

@@ -5,7 +5,8 @@ use super::Packer;
 use super::evacuation::{Evacuation, Progress};
 use super::journal::{Means, Payer};
 use crate::ledger::count;
-use crate::{FlexibleOnline, Offline, Problem, Repair};
+use crate::problem::{Zone, priced_moves};
+use crate::{Allowance, FlexibleOnline, Offline, Problem, Repair};
 
 /// The search that one event pays for, in placements.
 const WORK_PER_EVENT: i64 = 10;
@@ -13,6 +14,9 @@ const WORK_PER_EVENT: i64 = 10;
 const WORK_SAVED: i64 = 1 << 14;
 /// The search that one request may take: this much, and this much for each live item.
 const WORK_PER_REQUEST: (i64, i64) = (1 << 18, 64);
+/// What is saved up for making room at a limit: this much, and this much for each live item. With half of
+/// it in hand, a search is thorough.
+const WORK_SAVED_FOR_ROOM: (i64, i64) = (256, 8);
 /// Under a cap on moves, the places one update may look for.
 const PLACES_PER_UPDATE: usize = 16;
 /// The longest pause is one event for this many live items, and a few.
@@ -78,6 +82,24 @@ enum Outcome {
 }
 
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
+    /// Lets the problem search for room at a limit. Events pay for that as they do for repairs, so a rare
+    /// search is thorough, and a storm of them is cheap.
+    #[inline]
+    pub(super) fn search_for_room<R>(
+        &mut self,
+        means: Means,
+        search: impl FnOnce(&mut P, &mut Allowance) -> R,
+    ) -> R {
+        let most =
+            (WORK_SAVED_FOR_ROOM.0 + WORK_SAVED_FOR_ROOM.1 * self.ids.len() as i64).min(WORK_SAVED);
+        self.pacing.work = self.pacing.work.min(most);
+        let is_thorough = self.pacing.work >= most / 2;
+        self.search_outside(Zone::NOWHERE, means, |problem, allowance| {
+            allowance.is_thorough = is_thorough;
+            search(problem, allowance)
+        })
+    }
+
     /// Spends free credit on repairs.
     #[inline]
     pub(super) fn repair(&mut self, pace: Pace) {
@@ -214,7 +236,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 Outcome::Gained
             }
             Repair::Reserved { reserved, then } => {
-                if !self.affords(&[&reserved[..], &then].concat(), means) {
+                let is_covered = |problem: &P, allowance: &mut Allowance| {
+                    allowance.covers(
+                        priced_moves(problem, &reserved).chain(priced_moves(problem, &then)),
+                    )
+                };
+                if !self.inquire(means, is_covered) {
                     self.cancel_places(reserved.into_iter());
                     return Outcome::Failed;
                 }

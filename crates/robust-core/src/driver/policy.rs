@@ -46,8 +46,7 @@ impl Epoch {
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Repacks or repairs, as the policy says.
     #[inline]
-    pub(super) fn follow_policy(&mut self, pace: Pace) {
-        let may_move = pace == Pace::Eager || !self.settings.deferred;
+    pub(super) fn follow_policy(&mut self, pace: Pace, may_move: bool) {
         match self.policy {
             Policy::Budget { factor } if factor.is_zero() => {
                 if self.epoch.online && self.is_certified() {
@@ -88,6 +87,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
     }
 
+    #[inline]
     fn follow_budget(&mut self, factor: Rate, may_move: bool, pace: Pace) {
         if self.is_certified() {
             self.anchor();
@@ -99,6 +99,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
     }
 
+    #[cold]
     fn force_repack(&mut self, factor: Rate) {
         let means = Means {
             volume: self.ledger.credit(factor, 0),

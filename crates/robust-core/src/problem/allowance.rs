@@ -31,6 +31,7 @@ pub struct Allowance<'a> {
     pub(crate) volume: Volume,
     pub(crate) moves: usize,
     pub(crate) can_spread: bool,
+    pub(crate) is_thorough: bool,
     pub(crate) work: &'a mut i64,
     pub(crate) pinned: &'a BTreeSet<Slot>,
     pub(crate) zone: &'a Zone,
@@ -38,6 +39,7 @@ pub struct Allowance<'a> {
 
 impl Allowance<'_> {
     /// The volume that may move, counting every step at its [price](crate::Problem::move_price).
+    #[inline]
     pub fn volume(&self) -> Volume {
         self.volume
     }
@@ -53,6 +55,12 @@ impl Allowance<'_> {
         !self.pinned.is_empty() && self.pinned.contains(&slot)
     }
 
+    /// The items that must stay where they are.
+    #[doc(hidden)]
+    pub fn pinned(&self) -> impl Iterator<Item = Slot> {
+        self.pinned.iter().copied()
+    }
+
     /// Accounts for searching, in units of about one placement. Events pay the debt off before the
     /// next attempt, which bounds the mean time of an event without a clock.
     #[inline]
@@ -62,8 +70,16 @@ impl Allowance<'_> {
 
     /// Whether earlier searches have been paid for.
     #[doc(hidden)]
+    #[inline]
     pub fn has_work(&self) -> bool {
         *self.work > 0
+    }
+
+    /// Whether a search for room may take long: the caller ordered it, or such searches have been rare.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_thorough(&self) -> bool {
+        self.is_thorough
     }
 
     /// Whether an evacuation may take more steps than [`moves`](Self::moves), over several updates.
