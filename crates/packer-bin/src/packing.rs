@@ -1,6 +1,5 @@
 //! Boxes in bins, with the index of their free space.
 
-use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 use offline_approx::{Instance, Ladder};
 use robust_core::internal::{Bins, Kind};
@@ -14,6 +13,8 @@ use robust_geometry::{
 const BINS_SEARCHED_EXACTLY: usize = 3;
 /// ...if they hold at most this many boxes.
 const FEW_BOXES: usize = 32;
+/// At the limit it is wanted far more often, and no repair takes a share of the work.
+const MARKUP_AT_LIMIT: usize = 8;
 
 /// Each bin is a region.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +83,7 @@ impl BinProblem {
         Ok(BinProblem {
             packing: IndexedPacking::new(
                 BoxPacking::new(boxes, bins, WholeBins),
-                Tiers::of(settings),
+                Tiers::of_bins(settings, max_bins),
             ),
             ladder,
             large: 0,
@@ -135,14 +136,22 @@ impl BinProblem {
             .iter()
             .map(|&side| u128::from(side - boxes.grid().padding))
             .product();
-        let lightest: Vec<u32> = bins.lightest().take(BINS_SEARCHED_EXACTLY).collect();
+        let lightest: smallvec::SmallVec<[u32; BINS_SEARCHED_EXACTLY]> =
+            bins.lightest().take(BINS_SEARCHED_EXACTLY).collect();
         lightest.into_iter().rev().find_map(|bin| {
             let count = bins.items(bin).len();
             let may_fit = packing.pieces(bin) > 1 && bins.volume(bin) + volume <= boxes.unit();
             if !may_fit || count > FEW_BOXES || bins.is_held(bin) || !admit(bin) {
                 return None;
             }
-            allowance.spend(count);
+            allowance.spend(
+                count
+                    * if bins.has_spare(1) {
+                        1
+                    } else {
+                        MARKUP_AT_LIMIT
+                    },
+            );
             let space = lowest_fit(
                 &packing.bounds(bin),
                 &packing.obstacles(bin),

@@ -84,9 +84,7 @@ impl Problem for BinProblem {
     }
 
     fn reserve_hole(&mut self, slot: Slot, allowance: &mut Allowance) -> Option<BoxPlace> {
-        if self.can_grow(&[slot]) {
-            self.catch_up();
-        }
+        self.catch_up();
         let zone = &allowance.zone().bins;
         let hole = self
             .packing
@@ -174,10 +172,6 @@ impl Hooks<BoxPlace> for BinProblem {
     }
 
     fn put_one(&mut self, slot: Slot, place: &BoxPlace) {
-        // At the limit no search may do this, since it might end in a refusal.
-        if !self.can_grow(&[slot]) {
-            self.catch_up();
-        }
         if self.packing.reserve_at(place) {
             self.settle(slot, place)
         } else {

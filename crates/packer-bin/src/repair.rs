@@ -4,7 +4,7 @@ use crate::packing::{BinProblem, open_if};
 use alloc::{vec, vec::Vec};
 use robust_core::internal::Zone;
 use robust_core::{Allowance, Plan, Repair, Slot, Volume};
-use robust_geometry::{BoxPlace, Rehearsal};
+use robust_geometry::{BoxPlace, Rehearsal, shove};
 
 /// How many bins each level empties. Their boxes go, largest first, into the holes of the other
 /// bins and into fresh bins, of which there is one fewer. More bins cost more, but sort better.
@@ -15,6 +15,15 @@ const BINS_REARRANGED: usize = 4;
 const MOST_BOXES_REARRANGED: usize = 4096;
 /// For an arrival or a drain at the limit, room is made in this many of the lightest bins.
 const BINS_AT_LIMIT: usize = 8;
+/// If those hold more boxes than this, a short search comes first.
+const FEW_BOXES_AT_LIMIT: usize = 256;
+
+/// The holes that a short search tries to widen, and that a thorough one tries if that fails.
+const HOLES_WIDENED: [usize; 2] = [4, 32];
+/// A rehearsal at the limit is charged this much, and this much for each box.
+const WORK_PER_COPY: (usize, usize) = (512, 16);
+/// Where nothing may move it gains little, and everything else that an event does is faster.
+const MARKUP_WITHOUT_MOVES: usize = 4;
 
 impl BinProblem {
     pub(crate) fn empty_lightest(
@@ -79,17 +88,45 @@ impl BinProblem {
         .map_or(Repair::Failed, Repair::Plan)
     }
 
-    /// At the limit: a hole for every box, in any bin; or else room made in the lightest few.
+    /// At the limit: a short search while events have paid for one, and a thorough one if allowed.
     pub(crate) fn force_in(
         &self,
         slots: &[Slot],
         allowance: &mut Allowance,
     ) -> Option<Plan<BoxPlace>> {
+        let short = |holes: usize, allowance: &mut Allowance| match *slots {
+            [slot] if allowance.has_work() && allowance.moves() > 0 => {
+                shove(&self.packing, slot, holes, allowance)
+            }
+            _ => None,
+        };
+        if !allowance.is_thorough() {
+            return short(HOLES_WIDENED[0], allowance);
+        }
+        // Among few boxes the search of everything takes little longer, and moves less.
+        let table = &self.packing.bins;
+        let lightest = table.lightest().take(BINS_AT_LIMIT);
+        let is_crowded =
+            lightest.map(|bin| table.items(bin).len()).sum::<usize>() > FEW_BOXES_AT_LIMIT;
+        let is_short_first = is_crowded && allowance.zone().bins.is_empty();
+        let mut stages = HOLES_WIDENED.into_iter().filter(|_| is_short_first);
+        let plan = stages.find_map(|holes| short(holes, allowance));
+        plan.or_else(|| self.search_everywhere(slots, allowance))
+    }
+
+    /// A hole for every box, in any bin; or else room made in the lightest few.
+    fn search_everywhere(
+        &self,
+        slots: &[Slot],
+        allowance: &mut Allowance,
+    ) -> Option<Plan<BoxPlace>> {
         let (packing, boxes, table) = (&self.packing, &self.packing.boxes, &self.packing.bins);
+        allowance.spend(table.id_range() as usize);
         let zone = &allowance.zone().bins;
         let is_open =
             |bin| !zone.contains(&bin) && slots.iter().any(|&slot| table.allows(slot, bin));
         let mut in_use = table.by_volume(is_open);
+
         let mut empty: Vec<u32> = table
             .empty()
             .filter(|&bin| is_open(bin))
@@ -119,6 +156,13 @@ impl BinProblem {
         if empty.is_empty() && free < slots.iter().map(|&slot| boxes.volume(slot)).sum() {
             return None;
         }
+        let copied: usize = in_use.iter().map(|&bin| table.items(bin).len()).sum();
+        let markup = if allowance.moves() == 0 {
+            MARKUP_WITHOUT_MOVES
+        } else {
+            1
+        };
+        allowance.spend(markup * (WORK_PER_COPY.0 + WORK_PER_COPY.1 * copied));
         let runs = in_use.into_iter().chain(empty).map(|bin| bin..=bin);
         Rehearsal::new(packing, runs, allowance).make_room(&sorted, allowance)
     }

@@ -185,6 +185,21 @@ impl Index {
     /// The bin with the least room that `accept`s the item, among those looked at.
     #[inline]
     pub(crate) fn best_fit(&self, size: &[u64], accept: impl Fn(u32) -> bool) -> Option<u32> {
+        self.search(size, accept, (PROBES_PER_LIST, PROBES))
+    }
+
+    /// The same among all that are filed.
+    pub(crate) fn any_fit(&self, size: &[u64], accept: impl Fn(u32) -> bool) -> Option<u32> {
+        self.search(size, accept, (usize::MAX, usize::MAX))
+    }
+
+    #[inline]
+    fn search(
+        &self,
+        size: &[u64],
+        accept: impl Fn(u32) -> bool,
+        (per_list, in_all): (usize, usize),
+    ) -> Option<u32> {
         let rounded = self.rounded(size);
         let (total, (wanted, guards)): (u32, _) = (rounded.iter().sum(), signature(&rounded));
         let sure_level = (level(rounded.iter().copied().max().unwrap_or(0)) + 1).min(63);
@@ -197,7 +212,7 @@ impl Index {
                 } else {
                     0
                 };
-                let lowest = if probes < PROBES {
+                let lowest = if probes < in_all {
                     level(need)
                 } else {
                     sure_level
@@ -210,8 +225,7 @@ impl Index {
                 };
                 let Column { filled, lists } = &self.rows[row].columns[column];
                 for level in set_bits((filled & u64::MAX >> (63 - highest)).into(), lowest) {
-                    let newest =
-                        &lists[level][lists[level].len().saturating_sub(PROBES_PER_LIST)..];
+                    let newest = &lists[level][lists[level].len().saturating_sub(per_list)..];
                     probes += newest.len() + 8;
                     for entry in newest
                         .iter()

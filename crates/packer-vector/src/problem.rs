@@ -88,9 +88,18 @@ impl Problem for VectorProblem {
     }
 
     fn reserve_hole(&mut self, slot: Slot, allowance: &mut Allowance) -> Option<VectorPlace> {
+        let is_at_limit = !self.can_grow(&[slot]);
+        if is_at_limit {
+            // The search for room, which may follow, only reads.
+            self.bins.refresh_order();
+        }
         let zone = &allowance.zone().bins;
         let accepts = |bin| self.admits(slot, bin, self.room(bin)) && !zone.contains(&bin);
-        let bin = self.index.best_fit(self.vectors.size(slot), accepts)?;
+        let size = self.vectors.size(slot);
+        let bin = self.index.best_fit(size, accepts).or_else(|| {
+            // A hole that is missed costs a bin for a while, but at the limit it costs a refusal.
+            is_at_limit.then(|| self.index.any_fit(size, accepts))?
+        })?;
         Some(self.reserve(slot, bin))
     }
 

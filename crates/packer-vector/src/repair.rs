@@ -266,20 +266,7 @@ impl VectorProblem {
                 new_places: 0,
             };
         }
-        // Any bin may hold a slightly smaller item to trade for, so some partners are drawn at
-        // random. The seed comes from the packing, which keeps runs repeatable.
-        let seed = self.demands.iter().fold(u64::from(source), |seed, demand| {
-            seed.rotate_left(17) ^ demand.total as u64
-        });
-        let (mut random, bins) = (fastrand::Rng::with_seed(seed), self.bins.id_range());
-        let partners = |partners: &mut Vec<u32>| {
-            partners.extend(light);
-            if bins as usize <= RANDOM_PARTNERS {
-                partners.extend((0..bins).filter(|bin| !light.contains(bin)));
-            } else {
-                partners.extend((0..RANDOM_PARTNERS).map(|_| random.u32(..bins)));
-            }
-        };
+        let partners = self.few_partners(light, source);
         let plan = Shuffle::new(self, vec![source], &items).run(
             EJECTIONS + items.len(),
             partners,
@@ -294,12 +281,41 @@ impl VectorProblem {
         }
     }
 
-    /// At the limit: finds the items a bin, looking at every one before ejecting anything.
+    /// The `light` bins, and some at random: any bin may hold a slightly smaller item to trade for. The
+    /// seed comes from the packing, which keeps runs repeatable.
+    fn few_partners(&self, light: &[u32], salt: u32) -> impl FnMut(&mut Vec<u32>) {
+        let seed = self.demands.iter().fold(u64::from(salt), |seed, demand| {
+            seed.rotate_left(17) ^ demand.total as u64
+        });
+        let (mut random, bins) = (fastrand::Rng::with_seed(seed), self.bins.id_range());
+        move |partners: &mut Vec<u32>| {
+            partners.extend(light);
+            if bins as usize <= RANDOM_PARTNERS {
+                partners.extend((0..bins).filter(|bin| !light.contains(bin)));
+            } else {
+                partners.extend((0..RANDOM_PARTNERS).map(|_| random.u32(..bins)));
+            }
+        }
+    }
+
+    /// At the limit: finds the items a bin. A thorough search looks at every one before it ejects anything;
+    /// a short one trades with a few, as a repair does.
     pub(crate) fn force_in(
         &self,
         slots: &[Slot],
         allowance: &mut Allowance,
     ) -> Option<Plan<VectorPlace>> {
+        if !allowance.is_thorough() {
+            (allowance.has_work() && allowance.moves() > 0).then_some(())?;
+            let light: Vec<u32> = self.bins.lightest().take(LIGHT_PARTNERS).collect();
+            let partners = self.few_partners(&light, 0);
+            return Shuffle::new(self, Vec::new(), slots).run(
+                EJECTIONS + slots.len(),
+                partners,
+                allowance,
+            );
+        }
+        allowance.spend(self.bins.id_range() as usize);
         let open = self
             .bins
             .by_volume(|bin| slots.iter().any(|&slot| self.bins.allows(slot, bin)));

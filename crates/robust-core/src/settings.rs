@@ -79,6 +79,15 @@ impl Settings {
         Settings { deferred, ..self }
     }
 
+    /// Whether an arrival at a limit may move other items aside.
+    #[doc(hidden)]
+    pub fn makes_room(&self) -> bool {
+        !self.deferred
+            && self
+                .policy()
+                .is_ok_and(|policy| !policy.migration_factor().is_zero())
+    }
+
     /// Whether so little may move that bins must mostly empty by departures.
     #[doc(hidden)]
     pub fn rarely_moves(&self) -> bool {

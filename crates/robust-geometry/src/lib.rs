@@ -32,7 +32,7 @@ pub use {
     cuboid::Cuboid,
     free::{FreeIndex, IndexedPacking, NO_CEILING, Tiers, gaps, lowest_fit, new_index},
     grid::Grid,
-    make_room::Rehearsal,
+    make_room::{Rehearsal, shove},
     online::{Block, Blocks, allotted, nested_slab, size_class},
     packing::{BoxPacking, Regions},
     parking::Parking,

@@ -11,6 +11,7 @@ mod guarantees;
 mod harness;
 mod prices;
 mod queries;
+mod refusals;
 mod regressions;
 mod repacks;
 mod saved;

@@ -1,5 +1,6 @@
 //! The queries, resizing, and what the packers have in common.
 
+use crate::refusals::without_cache;
 use robust_all::{
     AnyPacker, AnyPlace, BinPacker, BinPlace, DynamicPacker, Error, Family, Guarantee, ItemId,
     Stats, Step, StripPacker, Update, VectorPacker, VectorPlace,
@@ -110,7 +111,7 @@ fn a_resized_item_keeps_its_id_and_a_refusal_changes_nothing() {
         assert_eq!(packer.get(id).unwrap().at(), before.at());
 
         let _ = packer.insert(&[2, 1]).unwrap();
-        let state = serde_json::to_string(&packer).unwrap();
+        let state = without_cache(&serde_json::to_string(&packer).unwrap());
         assert!(matches!(
             packer.resize(id, &[8, 8]),
             Err(Error::Full { .. })
@@ -119,7 +120,10 @@ fn a_resized_item_keeps_its_id_and_a_refusal_changes_nothing() {
             packer.resize(id, &[9, 1]),
             Err(Error::Oversize { .. })
         ));
-        assert_eq!(serde_json::to_string(&packer).unwrap(), state);
+        assert_eq!(
+            without_cache(&serde_json::to_string(&packer).unwrap()),
+            state
+        );
     }
 }
 

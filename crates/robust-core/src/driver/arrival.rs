@@ -1,20 +1,22 @@
-//! Finding a place for an arriving item. Up to the moment that one is certain, this only reads, so
-//! a refusal has nothing to undo.
+//! Finding a place for an arriving item. Up to the moment that one is certain, no item moves, so a
+//! refusal has nothing to undo. All that it leaves behind is the bill for its search.
 
 use super::Packer;
 use super::journal::Means;
 use crate::ledger::{Weight, count};
-use crate::problem::{Limit, Zone};
+use crate::problem::{Limit, Zone, priced_moves};
 use crate::settings::Policy;
 use crate::{Error, FlexibleOnline, Offline, Plan, Problem, Slot, Volume};
 
-/// A refusal changes nothing, so its search cannot be paid off by later events and must be short.
+/// Room is made by a repack only among this many items, and that is charged so much for each.
 const LARGEST_REPACK_FOR_ROOM: usize = 256;
+const WORK_PER_REPACKED_ITEM: usize = 32;
+/// Enough for a few thorough searches in a row among few items.
+const WORK_SAVED_FOR_ROOM: i64 = 1 << 13;
 
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     #[inline]
     pub(super) fn place_arrival(&mut self, slot: Slot, weight: Weight) -> Result<(), Error> {
-        let work = self.pacing.work;
         let is_placed = if self.epoch.online {
             self.place_beside_online(slot, weight.volume)
         } else {
@@ -23,7 +25,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         if is_placed || self.make_room(slot, weight.price) {
             return Ok(());
         }
-        self.pacing.work = work;
+
         Err(self.full())
     }
 
@@ -55,8 +57,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     fn reserve_anywhere(&mut self, slot: Slot) -> Option<P::Place> {
         let mut hole = self.reserve_hole(slot);
         if hole.is_none() && self.evacuation.is_some() {
-            // The space that it holds is better used than adding to the cost.
-            self.can_grow(&[slot]).then(|| self.abort_evacuation())?;
+            // The space that it holds is better used than adding to the cost, or refusing.
+            self.abort_evacuation();
             hole = self.reserve_hole(slot);
         }
         hole.or_else(|| {
@@ -125,26 +127,35 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             volume: self.ledger.credit(factor, price),
             moves: if may_move { self.moves_left() } else { 0 },
         };
-        let plan = self
-            .plan_room(&[slot], Zone::NOWHERE, means)
-            .filter(|plan| self.affords(plan, means));
-        let Some(plan) = plan.or_else(|| self.plan_repack_for(slot, means)) else {
+        let has_few_items = self.ids.len() <= means.moves.min(LARGEST_REPACK_FOR_ROOM);
+        let affords_repack = has_few_items && means.volume >= self.ledger.live_price / 2;
+        let repack_work = WORK_PER_REPACKED_ITEM * self.ids.len();
+        let (mut plan, mut is_thorough) = (None, false);
+        self.search_for_room(means, WORK_SAVED_FOR_ROOM, |problem, allowance| {
+            is_thorough = allowance.is_thorough();
+            plan = problem
+                .hooks()
+                .and_then(|hooks| hooks.make_room(&[slot], allowance))
+                .filter(|plan| allowance.covers(priced_moves(problem, plan)));
+            if plan.is_none() && affords_repack && is_thorough {
+                allowance.spend(repack_work);
+            }
+        });
+        if plan.is_none() && affords_repack && is_thorough {
+            let repack = self
+                .problem
+                .hooks()
+                .and_then(|_| self.plan_repack(Some(slot), None).ok()?);
+            plan = repack.filter(|plan| self.affords(plan, means));
+        }
+        let Some(plan) = plan else {
+            // A caller who only asks again must not wait for ever.
+            self.pacing.earn_room_work();
             return false;
         };
         self.lapse();
         self.execute(plan);
         true
-    }
-
-    fn plan_repack_for(&self, slot: Slot, means: Means) -> Option<Plan<P::Place>> {
-        let is_small = self.ids.len() <= means.moves.min(LARGEST_REPACK_FOR_ROOM);
-        if !is_small || means.volume < self.ledger.live_price / 2 || self.problem.hooks().is_none()
-        {
-            return None;
-        }
-        self.plan_repack(Some(slot), None)
-            .ok()?
-            .filter(|plan| self.affords(plan, means))
     }
 
     pub(super) fn plan_room(

@@ -9,6 +9,9 @@ use crate::{
 };
 use alloc::vec::Vec;
 
+/// Little, since a frame has no time for a burst of searches.
+const WORK_SAVED_FOR_ROOM: i64 = 256;
+
 #[doc(hidden)]
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// [`insert`](Self::insert), where nothing moves.
@@ -46,7 +49,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             volume: self.ledger.credit(self.policy.migration_factor(), 0),
             moves: usize::MAX,
         };
-        for (slot, place) in self.search_for_room(means, plan)? {
+        for (slot, place) in self.search_for_room(means, WORK_SAVED_FOR_ROOM, plan)? {
             self.step_to_reserved(slot, place);
         }
         self.lapse();

@@ -78,7 +78,7 @@ impl<Place> Journal<Place> {
     }
 
     #[inline]
-    fn allow<'a>(
+    pub(super) fn allow<'a>(
         &self,
         means: Means,
         work: &'a mut i64,

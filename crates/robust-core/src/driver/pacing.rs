@@ -14,9 +14,8 @@ const WORK_PER_EVENT: i64 = 10;
 const WORK_SAVED: i64 = 1 << 14;
 /// The search that one request may take: this much, and this much for each live item.
 const WORK_PER_REQUEST: (i64, i64) = (1 << 18, 64);
-/// What is saved up for making room at a limit: this much, and this much for each live item. With half of
-/// it in hand, a search is thorough.
-const WORK_SAVED_FOR_ROOM: (i64, i64) = (256, 8);
+/// What is saved up for making room at a limit grows by this much for each live item.
+const WORK_FOR_ROOM_PER_ITEM: i64 = 8;
 /// Under a cap on moves, the places one update may look for.
 const PLACES_PER_UPDATE: usize = 16;
 /// The longest pause is one event for this many live items, and a few.
@@ -35,6 +34,8 @@ pub(super) enum Pace {
 pub(super) struct Pacing {
     /// Search paid for and not yet used; negative while in debt.
     pub(super) work: i64,
+    /// Likewise for making room at a limit. Repairs cannot use it up.
+    pub(super) room_work: i64,
     /// The next attempt: one higher after a failure, and lower after a success.
     pub(super) level: u32,
     /// Events to wait, and the length of that wait, which doubles with each fruitless round.
@@ -51,6 +52,7 @@ impl Default for Pacing {
     fn default() -> Self {
         Pacing {
             work: WORK_SAVED,
+            room_work: WORK_SAVED,
             level: 0,
             pause: 0,
             last_pause: 0,
@@ -65,9 +67,15 @@ impl Pacing {
     #[inline]
     pub(super) fn note_event(&mut self) {
         self.work = self.work.saturating_add(WORK_PER_EVENT).min(WORK_SAVED);
+        self.earn_room_work();
         self.pause = self.pause.saturating_sub(1);
 
         self.exhausted = false;
+    }
+
+    #[inline]
+    pub(super) fn earn_room_work(&mut self) {
+        self.room_work = self.room_work.saturating_add(WORK_PER_EVENT);
     }
 }
 
@@ -83,21 +91,28 @@ enum Outcome {
 
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Lets the problem search for room at a limit. Events pay for that as they do for repairs, so a rare
-    /// search is thorough, and a storm of them is cheap.
+    /// search is thorough, and a storm of them is cheap: thorough takes half of the most that can be saved
+    /// up, which is at least `savings`.
     #[inline]
     pub(super) fn search_for_room<R>(
         &mut self,
         means: Means,
+        savings: i64,
         search: impl FnOnce(&mut P, &mut Allowance) -> R,
     ) -> R {
-        let most =
-            (WORK_SAVED_FOR_ROOM.0 + WORK_SAVED_FOR_ROOM.1 * self.ids.len() as i64).min(WORK_SAVED);
-        self.pacing.work = self.pacing.work.min(most);
-        let is_thorough = self.pacing.work >= most / 2;
-        self.search_outside(Zone::NOWHERE, means, |problem, allowance| {
-            allowance.is_thorough = is_thorough;
-            search(problem, allowance)
-        })
+        let most = savings + WORK_FOR_ROOM_PER_ITEM * self.ids.len() as i64;
+        let work = &mut self.pacing.room_work;
+        *work = most.min(*work);
+        // Only a thorough search sees the space that the online algorithm has set aside.
+        let is_thorough = *work >= most / 2 || self.epoch.online;
+        let mut allowance = self.journal.allow(means, work, &self.ids, Zone::NOWHERE);
+        allowance.is_thorough = is_thorough;
+        let outcome = search(&mut self.problem, &mut allowance);
+        if is_thorough && means.moves > 0 {
+            // Saving up has paid for it, and a debt would hold up the short searches.
+            *work = 0.max(*work);
+        }
+        outcome
     }
 
     /// Spends free credit on repairs.

@@ -23,6 +23,7 @@ const CACHE_REVISION: u32 = 2;
 
 cached_fields!(Pacing {
     work,
+    room_work,
     level,
     pause,
     last_pause,

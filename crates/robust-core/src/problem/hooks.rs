@@ -34,8 +34,7 @@ pub enum Resized<Place> {
     Shifted(Place),
 }
 
-/// A refusal must change nothing, and nothing is copied to undo it. So wherever
-/// [`can_grow`](Self::can_grow) is false, `reserve_hole` and `reserve_new` only read until they have
+/// A refusal must move nothing, and nothing is copied to undo it. So searches only read until they have
 /// found a place.
 pub trait Hooks<Place> {
     /// The greatest cost allowed.
@@ -45,7 +44,8 @@ pub trait Hooks<Place> {
     fn can_grow(&self, slots: &[Slot]) -> bool;
 
     /// Moves that end with every one of `slots` in a new place. Reserved places, and the space of
-    /// the online algorithm, count as free: the policy gives them up before it takes the steps.
+    /// the online algorithm, count as free: the policy gives them up before it takes the steps. Unless the
+    /// allowance [is thorough](Allowance::is_thorough), there are neither, and `reserve_hole` has failed.
     fn make_room(&self, slots: &[Slot], allowance: &mut Allowance) -> Option<Vec<(Slot, Place)>>;
 
     /// Where the item could lie with the size of `stand_in`, an item without a place, if it may use

@@ -256,6 +256,35 @@ impl Boxes {
         self.rounded(Cuboid::new(at, &self.grid().padded(size)))
     }
 
+    /// Calls `found` for each area, by its index, and each of these placed boxes that touches it on the
+    /// first `D` axes. The areas start at aligned offsets.
+    #[inline]
+    pub(crate) fn touching<const D: usize>(
+        &self,
+        slots: &[Slot],
+        areas: &[Cuboid],
+        mut found: impl FnMut(usize, Slot),
+    ) {
+        let first = |values: &[u64]| core::array::from_fn::<u64, D, _>(|axis| values[axis]);
+        let areas: Vec<_> = areas
+            .iter()
+            .map(|area| (first(&area.lo), first(&area.hi)))
+            .collect();
+        let padding = self.grid().padding;
+        for &slot in slots {
+            let (at, size) = self.entry(slot);
+            let (at, size) = (first(at), first(size));
+            for (index, (lo, hi)) in areas.iter().enumerate() {
+                let touches = |axis: usize| {
+                    (at[axis] < hi[axis]) & (lo[axis] < at[axis] + size[axis] + padding)
+                };
+                if (0..D).fold(true, |all, axis| all & touches(axis)) {
+                    found(index, slot);
+                }
+            }
+        }
+    }
+
     /// The footprint of any valid place.
     #[inline]
     pub fn footprint_of(&self, place: &BoxPlace) -> Cuboid {

@@ -17,8 +17,17 @@ pub(crate) type Ceiling<'a> = &'a dyn Fn(u32) -> u64;
 /// Boxes are given by their padded sides, and are no longer than a region's longest side. What they
 /// take is their footprint.
 pub trait FreeIndex: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// A region, and a place in it that suits the box well.
-    fn find(&self, sides: &[u64], rotation: Rotation, ceiling: Ceiling) -> Option<(u32, Cuboid)>;
+    /// A region, and a place in it that suits the box well, in a free box that touches nothing `taken`.
+    fn find(
+        &self,
+        sides: &[u64],
+        rotation: Rotation,
+        ceiling: Ceiling,
+        taken: &[(u32, Cuboid)],
+    ) -> Option<(u32, Cuboid)>;
+
+    /// About the `count` free boxes that could hold the most of a box with these sides, best first.
+    fn near_fits(&self, sides: &[u64], ceiling: Ceiling, count: usize) -> Vec<(u32, Cuboid)>;
 
     /// Takes the place that [`find`](Self::find) gives. If there is none, nothing changes.
     fn take(

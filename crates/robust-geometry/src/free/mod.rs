@@ -124,6 +124,10 @@ impl<R: Regions> IndexedPacking<R> {
         }
     }
 
+    pub(crate) fn index(&self) -> &dyn FreeIndex {
+        &*self.index
+    }
+
     /// The number of free boxes that the index has in the region.
     pub fn pieces(&self, region: u32) -> usize {
         self.index.count(region)
@@ -186,12 +190,12 @@ impl<R: Regions> IndexedPacking<R> {
         regions: impl Iterator<Item = u32>,
         ceiling: Ceiling,
     ) -> Option<BoxPlace> {
-        let hole = self.index.find(sides, rotation, ceiling).or_else(|| {
+        let hole = self.index.find(sides, rotation, ceiling, &[]).or_else(|| {
             let mut others = regions
                 .filter(|&region| !self.is_current(region) && ceiling(region) > 0)
                 .peekable();
             others.peek()?;
-            self.scratch(others).find(sides, rotation, ceiling)
+            self.scratch(others).find(sides, rotation, ceiling, &[])
         });
         hole.map(|hole| self.place_in(hole))
     }

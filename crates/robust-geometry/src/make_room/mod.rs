@@ -3,7 +3,10 @@
 //! Every move goes to space that is free at that moment, so the plans need no parking. That
 //! matters, since room is mostly made at a limit, where there is nowhere to park.
 
+mod shove;
 mod stage;
+
+pub use shove::shove;
 
 use crate::{BoxPlace, Boxes, Cuboid, IndexedPacking, Regions, gaps};
 use alloc::vec::Vec;

@@ -252,7 +252,7 @@ fn snapshot() {
         .padding(1)
         .build()
         .unwrap();
-    let sizes = [[5, 4], [6, 4], [7, 3], [4, 5], [9, 4], [0, 4], [5, 5]];
+    let sizes = [[5, 4], [6, 4], [7, 3], [4, 5], [9, 4], [0, 4]];
     let ids = sizes.map(|size| atlas.allocate(size).unwrap().id);
     atlas.pin(ids[0]).unwrap();
     atlas
@@ -260,7 +260,8 @@ fn snapshot() {
         .and(atlas.deallocate(ids[4]))
         .unwrap();
     let before = atlas.to_string();
-    let moves = atlas.make_room([13, 4]).unwrap();
-    atlas.allocate([13, 4]).unwrap();
+
+    let moves = atlas.make_room([14, 6]).unwrap();
+    atlas.allocate([14, 6]).unwrap();
     insta::assert_snapshot!(format!("{before}\n\n{} moved\n\n{atlas}", moves.len()));
 }

@@ -100,7 +100,11 @@ impl Checked {
             Err(error) => {
                 self.check_refusal(call, error);
                 assert_eq!(self.packer.stats(), before, "a refusal changed the packer");
-                let echo = self.twin.copy().call(call, &self.model.setup);
+                // Only a full packer remembers a refusal. After any other, the twin shows what would have been.
+                let echo = match error {
+                    Error::Full { .. } | Error::Overflow => self.twin.call(call, &self.model.setup),
+                    _ => self.twin.copy().call(call, &self.model.setup),
+                };
                 assert!(is_same(&echo, &result), "the twin answers {echo:?}");
             }
         }

@@ -129,6 +129,15 @@ pub(super) fn misfit<C: Scalar, const D: usize>(hole: &[C; D], item: &[C; D]) ->
     1.0 - copies / ratio + COST_PER_DOUBLING * doublings
 }
 
+/// The positions of the set bits, highest first.
+fn from_top(mut bits: u128) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let top = bits.checked_ilog2()?;
+        bits ^= 1 << top;
+        Some(top as usize)
+    })
+}
+
 /// A search for the hole that suits an item best.
 pub(super) struct Query<C, const D: usize, Accept> {
     pub(super) sides: [C; D],
@@ -243,6 +252,13 @@ impl<C: Scalar, const D: usize> Classes<C, D> {
 
     pub(super) fn is_empty(&self) -> bool {
         self.filled == 0
+    }
+
+    /// For each line, its entries from the longest class down.
+    pub(super) fn lines(&self) -> impl Iterator<Item = impl Iterator<Item = &Entry<C, D>>> {
+        let planes = set_bits(self.filled, 0).map(|plane| &self.planes[plane]);
+        let lines = planes.flat_map(|plane| from_top(plane.filled).map(|line| &plane.lines[line]));
+        lines.map(|line| from_top(line.filled).flat_map(|class| line.lists[class].iter().rev()))
     }
 
     /// Every entry, in an order that filing them again reproduces.

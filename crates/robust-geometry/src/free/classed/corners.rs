@@ -177,6 +177,19 @@ impl<C: Scalar, const D: usize> Corners<C, D> {
         }
     }
 
+    /// The node of the box that has `rect` in its low corner.
+    pub(super) fn starting_with(&self, rect: &Rect<C, D>) -> Option<u32> {
+        let mut found = None;
+        if !self.heads.is_empty() {
+            self.at_points([rect.lo], |node, free| {
+                if free.lo == rect.lo && (0..D).all(|axis| rect.hi[axis] <= free.hi[axis]) {
+                    found = Some(node);
+                }
+            });
+        }
+        found
+    }
+
     /// The best merge of `rect`, which is not filed, with a neighbour. The order of the chains does
     /// not affect the choice.
     #[inline]

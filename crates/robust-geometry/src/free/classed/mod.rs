@@ -25,6 +25,7 @@ pub fn new_index(region: &[u64], grid: Grid, tiers: Tiers) -> Box<dyn FreeIndex>
     // Fixed dimensions unroll the hot loops, and narrow coordinates halve their memory.
     let is_narrow = region.iter().all(|&side| u32::try_from(side).is_ok());
     match (region.len(), is_narrow) {
+        (1, true) => Box::new(Index::<u32, 1>::new(region, grid, tiers)),
         (..=2, true) => Box::new(Index::<u32, 2>::new(region, grid, tiers)),
         (..=2, false) => Box::new(Index::<u64, 2>::new(region, grid, tiers)),
         (3, true) => Box::new(Index::<u32, 3>::new(region, grid, tiers)),
@@ -62,6 +63,11 @@ impl<C: Scalar, const D: usize> Index<C, D> {
     fn tier(&self, region: u32, rect: &Rect<C, D>) -> usize {
         self.tiering
             .tier(region, rect.lo[self.dimension - 1].widen())
+    }
+
+    #[inline]
+    fn rect(&self, entry: &Entry<C, D>) -> Rect<C, D> {
+        self.regions[entry.region as usize].nodes[entry.node as usize].rect
     }
 
     #[inline]
@@ -156,21 +162,21 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         &self,
         tier: &Classes<C, D>,
         sides: [C; D],
-        ceiling: Ceiling,
+        (ceiling, taken): (Ceiling, &[(u32, Cuboid)]),
         misfit: f32,
     ) -> Option<(f32, Entry<C, D>, [C; D])> {
         let up = self.dimension - 1;
         let accept = |entry: &Entry<C, D>| {
-            let bottom = || {
-                self.regions[entry.region as usize].nodes[entry.node as usize]
-                    .rect
-                    .lo[up]
-            };
-            match ceiling(entry.region) {
+            let free = || self.rect(entry);
+            let is_low = match ceiling(entry.region) {
                 0 => false,
                 NO_CEILING => true,
-                height => (bottom() + sides[up]).widen() <= height,
-            }
+                height => (free().lo[up] + sides[up]).widen() <= height,
+            };
+            let touches = |(region, space): &(u32, Cuboid)| {
+                *region == entry.region && free().overlaps(&Rect::of(space))
+            };
+            is_low && !taken.iter().any(touches)
         };
         let mut query = Query {
             sides,
@@ -198,7 +204,7 @@ impl<C: Scalar, const D: usize> Index<C, D> {
         &self,
         sides: &[u64],
         rotation: Rotation,
-        ceiling: Ceiling,
+        limits: (Ceiling, &[(u32, Cuboid)]),
     ) -> Option<(Entry<C, D>, [C; D])> {
         let (_, hole, sides) =
             self.tiers
@@ -206,11 +212,11 @@ impl<C: Scalar, const D: usize> Index<C, D> {
                 .filter(|tier| !tier.is_empty())
                 .find_map(|tier| {
                     if rotation == Rotation::Fixed {
-                        return self.search(tier, padded(sides, 1), ceiling, f32::INFINITY);
+                        return self.search(tier, padded(sides, 1), limits, f32::INFINITY);
                     }
                     Self::turns(sides, rotation).fold(None, |best, sides| {
                         let to_beat = best.map_or(f32::INFINITY, |(misfit, _, _)| misfit);
-                        self.search(tier, sides, ceiling, to_beat).or(best)
+                        self.search(tier, sides, limits, to_beat).or(best)
                     })
                 })?;
         Some((hole, sides))
@@ -218,13 +224,45 @@ impl<C: Scalar, const D: usize> Index<C, D> {
 }
 
 impl<C: Scalar + UnwindSafe + RefUnwindSafe, const D: usize> FreeIndex for Index<C, D> {
-    fn find(&self, sides: &[u64], rotation: Rotation, ceiling: Ceiling) -> Option<(u32, Cuboid)> {
-        let (hole, sides) = self.best(sides, rotation, ceiling)?;
-        let rect = self.regions[hole.region as usize].nodes[hole.node as usize].rect;
-        Some((
-            hole.region,
-            rect.corner_piece(sides).to_cuboid(self.dimension),
-        ))
+    fn find(
+        &self,
+        sides: &[u64],
+        rotation: Rotation,
+        ceiling: Ceiling,
+        taken: &[(u32, Cuboid)],
+    ) -> Option<(u32, Cuboid)> {
+        let (hole, sides) = self.best(sides, rotation, (ceiling, taken))?;
+        let corner = self.rect(&hole).corner_piece(sides);
+        Some((hole.region, corner.to_cuboid(self.dimension)))
+    }
+
+    fn near_fits(&self, sides: &[u64], ceiling: Ceiling, count: usize) -> Vec<(u32, Cuboid)> {
+        let wanted: [f32; D] =
+            core::array::from_fn(|axis| sides.get(axis).map_or(1.0, |&side| side as f32));
+        let share = |entry: &Entry<C, D>| -> f32 {
+            (0..D)
+                .map(|axis| wanted[axis].min(entry.sides[axis].widen() as f32) / wanted[axis])
+                .product()
+        };
+        let mut best: Vec<(f32, &Entry<C, D>)> = Vec::with_capacity(count + 1);
+        for line in self.tiers.iter().flat_map(Classes::lines) {
+            for entry in line.take(count) {
+                let share = share(entry);
+                if best.len() == count && best.last().is_some_and(|last| last.0 >= share) {
+                    break;
+                } else if ceiling(entry.region) > 0 {
+                    best.insert(
+                        best.partition_point(|other| other.0 >= share),
+                        (share, entry),
+                    );
+                    best.truncate(count);
+                }
+            }
+        }
+        let free = |(_, entry): (f32, &Entry<C, D>)| {
+            (entry.region, self.rect(entry).to_cuboid(self.dimension))
+        };
+        best.into_iter().map(free).collect()
     }
 
     fn take(
@@ -233,7 +271,7 @@ impl<C: Scalar + UnwindSafe + RefUnwindSafe, const D: usize> FreeIndex for Index
         rotation: Rotation,
         ceiling: Ceiling,
     ) -> Option<(u32, Cuboid)> {
-        let (hole, sides) = self.best(sides, rotation, ceiling)?;
+        let (hole, sides) = self.best(sides, rotation, (ceiling, &[]))?;
         let rect = self.remove(hole.region, hole.node);
         Some((hole.region, self.take_corner(hole.region, rect, sides)))
     }
@@ -263,7 +301,12 @@ impl<C: Scalar + UnwindSafe + RefUnwindSafe, const D: usize> FreeIndex for Index
 
     fn carve(&mut self, region: u32, taken: &Cuboid) {
         let rect = Rect::of(taken);
-        let touched = self.region(region).sorted(|free| free.overlaps(&rect));
+        let corners = self.region(region);
+        // Most places are in the corner of a free box, which spares a look at all the others.
+        let touched = match corners.starting_with(&rect) {
+            Some(node) => alloc::vec![node],
+            None => corners.sorted(|free| free.overlaps(&rect)),
+        };
         let removed: Vec<_> = touched
             .into_iter()
             .map(|node| self.remove(region, node))
@@ -306,14 +349,11 @@ impl<C: Scalar + UnwindSafe + RefUnwindSafe, const D: usize> FreeIndex for Index
     }
 
     fn contents(&self) -> Contents {
-        let rect = |entry: &Entry<C, D>| {
-            self.regions[entry.region as usize].nodes[entry.node as usize].rect
-        };
         let entries = self.tiers.iter().flat_map(Classes::entries);
         Contents {
             layout: (self.regions.len() as u32, self.tiering.width_log()),
             boxes: entries
-                .map(|entry| (entry.region, rect(entry).to_cuboid(self.dimension)))
+                .map(|entry| (entry.region, self.rect(entry).to_cuboid(self.dimension)))
                 .collect(),
         }
     }

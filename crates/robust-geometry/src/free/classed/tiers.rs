@@ -11,6 +11,8 @@ const BANDS_LOG: u32 = 3;
 const TIERS_LOG: u32 = 3;
 /// The most regions for [`Tiers::WhileFew`].
 const FEW_REGIONS: usize = 4;
+/// On a line, a tier spans at least two bands: in a nearly full heap, best fit needs the choice.
+const LEAST_WIDTH_LOG_ON_LINE: u32 = 1;
 /// A width that puts every address in one tier.
 const ONE_TIER: u32 = 63;
 
@@ -21,7 +23,7 @@ pub enum Tiers {
     Always,
     /// While there are too few regions for repairs.
     WhileFew,
-    /// For an index that is soon thrown away. It is much cheaper to set up.
+    /// Where boxes are moved aside to make room, and for an index that is soon thrown away.
     Never,
 }
 
@@ -34,6 +36,16 @@ impl Tiers {
             Tiers::WhileFew
         }
     }
+
+    /// The same, for at most `max_bins` bins. In a few, moving boxes aside does better than sparing an end.
+    pub fn of_bins(settings: &Settings, max_bins: Option<u32>) -> Self {
+        let are_few = max_bins.is_some_and(|bins| bins as usize <= FEW_REGIONS);
+        if are_few && settings.makes_room() {
+            Tiers::Never
+        } else {
+            Tiers::of(settings)
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,15 +54,26 @@ pub(super) struct Tiering {
     band_log: u32,
     /// A tier has 2^`width_log` addresses.
     width_log: u32,
+    least_width_log: u32,
 }
 
 impl Tiering {
     pub(super) fn new(region: &[u64], wanted: Tiers) -> Self {
         let highest = region.last().map_or(0, |side| side - 1);
+        let least_width_log = if region.len() == 1 {
+            LEAST_WIDTH_LOG_ON_LINE
+        } else {
+            0
+        };
         Tiering {
             wanted,
             band_log: (u64::BITS - highest.leading_zeros()).saturating_sub(BANDS_LOG),
-            width_log: 0,
+            width_log: if wanted == Tiers::Never {
+                ONE_TIER
+            } else {
+                least_width_log
+            },
+            least_width_log,
         }
     }
 
@@ -64,10 +87,13 @@ impl Tiering {
     /// narrow late, so that filing everything anew is rare.
     pub(super) fn adapt(&mut self, regions: usize) -> bool {
         let before = self.width_log;
-        let least = (regions.next_power_of_two().ilog2() + BANDS_LOG).saturating_sub(TIERS_LOG);
+        let least = (regions.next_power_of_two().ilog2() + BANDS_LOG)
+            .saturating_sub(TIERS_LOG)
+            .max(self.least_width_log);
         let stays_flat = before == ONE_TIER && regions > 1;
         self.width_log = match self.wanted {
             Tiers::Never => ONE_TIER,
+
             Tiers::WhileFew if regions > FEW_REGIONS || stays_flat => ONE_TIER,
             _ => before.clamp(least, least + 1),
         };
