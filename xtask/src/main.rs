@@ -1,5 +1,6 @@
 //! Repository chores.
 
+mod bench_compact;
 mod bench_offline;
 mod bench_traces;
 mod ci;
@@ -23,6 +24,8 @@ enum Task {
 
 #[derive(Subcommand)]
 enum Bench {
+    /// Compact fragmented layouts, and compare with the best known plans.
+    Compact(bench_compact::Args),
     /// Pack the public benchmark instances, and compare with the best known values.
     Offline(bench_offline::Args),
     /// Replay traces under both policies, and draw cost against migration.
@@ -31,6 +34,7 @@ enum Bench {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Bench(Bench::Compact(args)) => bench_compact::run(&args),
         Task::Bench(Bench::Offline(args)) => bench_offline::run(&args),
         Task::Bench(Bench::Traces(args)) => bench_traces::run(&args),
         Task::Ci => ci::run(),

@@ -96,10 +96,10 @@ fn fast(instance: &Instance, deadline: Option<Instant>) -> Result<Solution, Erro
     Ok(solution)
 }
 
-fn search(instance: &Instance, mut solution: Solution, effort: &Effort) -> Solution {
+pub(crate) fn search(instance: &Instance, mut solution: Solution, effort: &Effort) -> Solution {
     let cost = solution.cost();
     if solution.lower_bound < cost {
-        let mut budget = Budget::new(effort.work, effort.deadline).for_search();
+        let mut budget = effort.budget_of(effort.work);
         let bound = budget.share(BOUND_PARTS, |budget| strong_bound(instance, cost, budget));
         let known = solution.lower_bound.max(bound);
         (solution.packing, solution.lower_bound) =

@@ -43,8 +43,8 @@ pub use atlas::{AllocId, Allocation, Atlas, AtlasBuilder, FreeRect, Move, Moves}
 pub use packer::{BinPacker, BinPackerBuilder};
 pub use place::BinPlace;
 pub use robust_core::{
-    AnyPlace, BinnedPacker, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
-    Scalar, Settings, Stats, Step, Steps, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee,
+    ItemId, MoveLimit, Progress, Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };
 pub use robust_geometry::Rotation;
 

@@ -1,7 +1,8 @@
 //! The offline algorithm: the ladder of `offline-approx`.
 
 use crate::packing::BinProblem;
-use offline_approx::Aim;
+use offline_approx::{Aim, Ladder};
+use robust_core::internal::Labour;
 use robust_core::{Bound, Offline, Plan, Slot};
 use robust_geometry::BoxPlace;
 
@@ -25,14 +26,26 @@ impl Offline<BinProblem> for BinOffline {
             .pack_boxes(Aim::Proof, &problem.packing.boxes, slots)
     }
 
+    fn lower_bound(
+        &self,
+        problem: &BinProblem,
+        slots: &[Slot],
+        enough: u64,
+        labour: Labour,
+    ) -> u64 {
+        problem
+            .ladder
+            .lower_bound(enough, labour, Ladder::boxes(&problem.packing.boxes, slots))
+    }
+
     fn search(
         &self,
         problem: &BinProblem,
         slots: &[Slot],
-        work: u64,
+        labour: Labour,
     ) -> Option<(u64, Plan<BoxPlace>)> {
         problem
             .ladder
-            .pack_boxes(Aim::Search(work), &problem.packing.boxes, slots)
+            .pack_boxes(Aim::Search(labour), &problem.packing.boxes, slots)
     }
 }

@@ -1,16 +1,17 @@
 //! The packing of boxes in bins, as the policies see it.
 
-use crate::packing::{BinProblem, open_if};
-use alloc::collections::BTreeSet;
+use crate::packing::{BinProblem, WholeBins, open_if};
+use alloc::{boxed::Box, collections::BTreeSet};
 use robust_core::internal::{
-    Bins, HasBins, Hooks, Inspect, Limit, Resized, Zone, align_bins, require,
+    Bins, Board, HasBins, Hooks, Inspect, Limit, Resized, Zone, align_bins, require,
 };
 use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
-use robust_geometry::{BoxPlace, BoxSize, Parking, route_boxes};
+use robust_geometry::{BoxBoard, BoxPlace, BoxSize, Parking, route_boxes};
 
 impl Problem for BinProblem {
     type Size = BoxSize;
     type Place = BoxPlace;
+    const HAS_BOARD: bool = true;
 
     #[inline]
     fn unit(&self) -> Volume {
@@ -165,6 +166,19 @@ impl Hooks<BoxPlace> for BinProblem {
             packing.boxes.footprint(slot)
         };
         packing.resized(slot, stand_in, &around, u64::MAX)
+    }
+
+    fn bins_in_use(&self) -> u64 {
+        self.packing.bins.occupied().count() as u64
+    }
+
+    fn board(&self, slots: &[Slot]) -> Option<Box<dyn Board<BoxPlace> + '_>> {
+        Some(Box::new(BoxBoard::new(
+            &self.packing,
+            WholeBins,
+            slots,
+            None,
+        )))
     }
 
     fn must_leave(&self, slot: Slot) -> bool {

@@ -37,8 +37,8 @@ mod repair;
 pub use packer::{StripPacker, StripPackerBuilder};
 pub use place::StripPlace;
 pub use robust_core::{
-    AnyPlace, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit, Scalar, Settings,
-    Stats, Step, Steps, Suspended, Update,
+    AnyPlace, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee, ItemId,
+    MoveLimit, Progress, Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };
 pub use robust_geometry::Rotation;
 

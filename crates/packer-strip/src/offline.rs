@@ -1,7 +1,8 @@
 //! The offline algorithm: the ladder of `offline-approx`.
 
 use crate::packing::StripProblem;
-use offline_approx::Aim;
+use offline_approx::{Aim, Ladder};
+use robust_core::internal::Labour;
 use robust_core::{Bound, Offline, Plan, Slot};
 use robust_geometry::BoxPlace;
 
@@ -23,13 +24,25 @@ impl Offline<StripProblem> for StripOffline {
         pack(problem, slots, Aim::Proof)
     }
 
+    fn lower_bound(
+        &self,
+        problem: &StripProblem,
+        slots: &[Slot],
+        enough: u64,
+        labour: Labour,
+    ) -> u64 {
+        problem
+            .ladder
+            .lower_bound(enough, labour, Ladder::boxes(&problem.packing.boxes, slots))
+    }
+
     fn search(
         &self,
         problem: &StripProblem,
         slots: &[Slot],
-        work: u64,
+        labour: Labour,
     ) -> Option<(u64, Plan<BoxPlace>)> {
-        pack(problem, slots, Aim::Search(work))
+        pack(problem, slots, Aim::Search(labour))
     }
 }
 

@@ -1,10 +1,11 @@
 //! The packing of boxes in a strip, as the policies see it.
 
 use crate::packing::StripProblem;
-use alloc::collections::BTreeMap;
-use robust_core::internal::{Bins, Hooks, Inspect, Limit, Resized, align_bins, require};
+use crate::pages::Pages;
+use alloc::{boxed::Box, collections::BTreeMap};
+use robust_core::internal::{Bins, Board, Hooks, Inspect, Limit, Resized, align_bins, require};
 use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
-use robust_geometry::{BoxPlace, BoxSize, Cuboid, Parking, Sides, route_boxes};
+use robust_geometry::{BoxBoard, BoxPlace, BoxSize, Cuboid, Parking, Sides, route_boxes};
 
 impl StripProblem {
     /// Reserves a hole that ends at or below `roof`.
@@ -19,6 +20,7 @@ impl StripProblem {
 impl Problem for StripProblem {
     type Size = BoxSize;
     type Place = BoxPlace;
+    const HAS_BOARD: bool = true;
 
     #[inline]
     fn unit(&self) -> Volume {
@@ -218,6 +220,24 @@ impl Hooks<BoxPlace> for StripProblem {
             false => own,
         };
         self.packing.resized(slot, stand_in, &around, self.top())
+    }
+
+    fn board(&self, slots: &[Slot]) -> Option<Box<dyn Board<BoxPlace> + '_>> {
+        // The search reads whole pages, so it is faster on low ones. But it needs no more pages than boxes.
+        let least = (self.pages().height / 4)
+            .max(self.top() / slots.len().max(1) as u64)
+            .max(1);
+        let tallest = slots.iter().map(|&slot| self.tallest(slot));
+        let height = tallest.fold(self.packing.boxes.grid().round_up(least), u64::max);
+        let pages = Pages {
+            height: height.min(self.roof()),
+        };
+        Some(Box::new(BoxBoard::new(
+            &self.packing,
+            pages,
+            slots,
+            Some(self.cost()),
+        )))
     }
 
     fn put_one(&mut self, slot: Slot, place: &BoxPlace) {

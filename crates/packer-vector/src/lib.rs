@@ -24,6 +24,7 @@
 
 extern crate alloc;
 
+mod board;
 mod display;
 #[cfg(feature = "serde")]
 mod format;
@@ -41,8 +42,8 @@ mod vectors;
 pub use packer::{VectorPacker, VectorPackerBuilder};
 pub use place::VectorPlace;
 pub use robust_core::{
-    AnyPlace, BinnedPacker, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
-    Scalar, Settings, Stats, Step, Steps, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee,
+    ItemId, MoveLimit, Progress, Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };
 
 /// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.

@@ -2,8 +2,9 @@
 
 use crate::packing::VectorProblem;
 use crate::place::VectorPlace;
-use offline_approx::Aim;
-use robust_core::{Bound, Offline, Plan, Slot};
+use offline_approx::{Aim, Instance};
+use robust_core::internal::Labour;
+use robust_core::{Bound, Error, Offline, Plan, Slot};
 
 /// A fast construction, backed by an algorithm with a worst-case proof.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,23 +24,43 @@ impl Offline<VectorProblem> for VectorOffline {
         pack(problem, slots, Aim::Proof)
     }
 
+    fn lower_bound(
+        &self,
+        problem: &VectorProblem,
+        slots: &[Slot],
+        enough: u64,
+        labour: Labour,
+    ) -> u64 {
+        problem
+            .ladder
+            .lower_bound(enough, labour, vectors(problem, slots))
+    }
+
     fn search(
         &self,
         problem: &VectorProblem,
         slots: &[Slot],
-        work: u64,
+        labour: Labour,
     ) -> Option<(u64, Plan<VectorPlace>)> {
-        pack(problem, slots, Aim::Search(work))
+        pack(problem, slots, Aim::Search(labour))
     }
 }
 
 fn pack(problem: &VectorProblem, slots: &[Slot], aim: Aim) -> Option<(u64, Plan<VectorPlace>)> {
-    let mut sizes = slots.iter().map(|&slot| problem.vectors.size(slot));
-    let solution = problem.ladder.pack(aim, |instance| {
-        sizes.try_for_each(|size| instance.push(size))
-    })?;
+    let solution = problem.ladder.pack(aim, vectors(problem, slots))?;
     let places = solution
         .placements()
         .map(|placed| VectorPlace::new(placed.bin));
     Some((solution.cost(), slots.iter().copied().zip(places).collect()))
+}
+
+fn vectors(
+    problem: &VectorProblem,
+    slots: &[Slot],
+) -> impl FnOnce(&mut Instance) -> Result<(), Error> {
+    |instance| {
+        slots
+            .iter()
+            .try_for_each(|&slot| instance.push(problem.vectors.size(slot)))
+    }
 }

@@ -7,6 +7,7 @@ use alloc::{vec, vec::Vec};
 use offline_approx::{Instance, Ladder};
 use robust_core::internal::{Bins, HashMap, Kind};
 use robust_core::{Clash, Error, Plan, Settings, Slot};
+use smallvec::SmallVec;
 
 /// What the live items need of one resource.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -90,6 +91,19 @@ impl VectorProblem {
             |bin| !self.bins.drained().contains(&bin) && fits(size, &self.room_beside_items(bin));
         self.vectors.check(size).is_ok()
             && (self.index.best_fit(size, has_room).is_some() || self.bins.occupied().any(has_room))
+    }
+
+    /// What one unit of each resource counts for: more, the scarcer it is.
+    pub(crate) fn scarcity(&self) -> SmallVec<[f32; 4]> {
+        let capacity = self.vectors.capacity();
+        let bins_needed = |axis: usize| self.demands[axis].total as f32 / capacity[axis] as f32;
+        let most = (0..capacity.len())
+            .map(bins_needed)
+            .fold(f32::MIN_POSITIVE, f32::max);
+        let price = |axis: usize| {
+            (0.05 + (bins_needed(axis) / most) * (bins_needed(axis) / most)) / capacity[axis] as f32
+        };
+        (0..capacity.len()).map(price).collect()
     }
 
     /// Files the bin anew, if it offers holes.

@@ -1,15 +1,19 @@
 //! The packing of vectors in bins, as the policies see it.
 
+use crate::board::VectorBoard;
 use crate::packing::{Demand, VectorProblem};
 use crate::place::VectorPlace;
 use crate::vectors::{Amounts, add, fits};
-use alloc::vec;
-use robust_core::internal::{Bins, HasBins, Hooks, Inspect, Limit, Resized, align_bins, require};
+use alloc::{boxed::Box, vec};
+use robust_core::internal::{
+    Bins, Board, HasBins, Hooks, Inspect, Limit, Resized, align_bins, require,
+};
 use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
 
 impl Problem for VectorProblem {
     type Size = smallvec::SmallVec<[u64; 4]>;
     type Place = VectorPlace;
+    const HAS_BOARD: bool = true;
 
     #[inline]
     fn unit(&self) -> Volume {
@@ -167,6 +171,14 @@ impl Hooks<VectorPlace> for VectorProblem {
         let can_stay = fits(self.vectors.size(stand_in), own)
             || self.bins.offers_holes(bin) && self.admits(stand_in, bin, &room);
         can_stay.then_some(Resized::InPlace(VectorPlace { bin }))
+    }
+
+    fn bins_in_use(&self) -> u64 {
+        self.bins.occupied().count() as u64
+    }
+
+    fn board(&self, slots: &[Slot]) -> Option<Box<dyn Board<VectorPlace> + '_>> {
+        Some(Box::new(VectorBoard::new(self, slots)))
     }
 
     fn must_leave(&self, slot: Slot) -> bool {

@@ -48,18 +48,10 @@ type Ejected = SmallVec<[Slot; 4]>;
 
 impl<'a> Shuffle<'a> {
     fn new(problem: &'a VectorProblem, sources: Vec<u32>, slots: &[Slot]) -> Self {
-        let capacity = problem.vectors.capacity();
-        let bins_needed = |axis: usize| problem.demands[axis].total as f32 / capacity[axis] as f32;
-        let most = (0..capacity.len())
-            .map(bins_needed)
-            .fold(f32::MIN_POSITIVE, f32::max);
-        let price = |axis: usize| {
-            (0.05 + (bins_needed(axis) / most) * (bins_needed(axis) / most)) / capacity[axis] as f32
-        };
         let mut shuffle = Shuffle {
             problem,
             sources,
-            prices: (0..capacity.len()).map(price).collect(),
+            prices: problem.scarcity(),
             touched: Default::default(),
             relieved: Vec::new(),
             unfiled: Vec::new(),

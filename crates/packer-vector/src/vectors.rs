@@ -17,7 +17,8 @@ pub(crate) struct Vectors {
     /// The volume of one unit of each resource.
     weights: Vec<Volume>,
     unit: Volume,
-    sizes: Vec<u64>,
+    /// For each slot, its amount of each resource.
+    pub(crate) sizes: Vec<u64>,
 }
 
 #[inline]

@@ -7,6 +7,7 @@ use robust_core::{
     AnyPlace, BinnedPacker, DynamicPacker, Error, Guarantee, ItemId, MoveLimit, Scalar, Settings,
     Stats, Update,
 };
+use robust_core::{Compacted, Compaction};
 use std::fmt;
 
 /// What is packed, and into what.
@@ -278,6 +279,10 @@ impl<T: Scalar> DynamicPacker for AnyPacker<T> {
 
     fn compact(&mut self, limit: MoveLimit) -> Answer<T> {
         any!(self, packer => Ok(packer.compact(limit)?.map(Into::into)))
+    }
+
+    fn compact_with(&mut self, options: Compaction) -> Result<Compacted<AnyPlace<T>>, Error> {
+        any!(self, packer => Ok(packer.compact_with(options)?.map(Into::into)))
     }
 
     fn preview_compact(&self, limit: MoveLimit) -> Answer<T> {

@@ -157,6 +157,6 @@ pub use packer_strip::{StripPacker, StripPackerBuilder, StripPlace};
 pub use packer_vector::{VectorPacker, VectorPackerBuilder, VectorPlace};
 pub use robust_core as framework;
 pub use robust_core::{
-    AnyPlace, BinnedPacker, Bound, Clash, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
-    Scalar, Settings, Stats, Step, Steps, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee,
+    ItemId, MoveLimit, Progress, Scalar, Settings, Stats, Step, Steps, Suspended, Update,
 };

@@ -9,6 +9,7 @@ use encoding_rs::Encoding;
 use robust_all::Rotation;
 use robust_formats::number::{Mark, approximately};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Problem")]
@@ -233,4 +234,36 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
             .filter(|c| !matches!(c, '"' | '\n' | '\r'))
             .ok_or("expected one character, tab or spaces"),
     }
+}
+
+/// How long `pack` and `compact` search.
+#[derive(clap::Args)]
+pub(crate) struct SearchOptions {
+    /// Stop after this long with the best result so far; without --effort, use all of it
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Multiply the work allowed; the same effort and seed give the same result [default: 1]
+    #[arg(long, value_name = "FACTOR", value_parser = approximately, allow_negative_numbers = true)]
+    pub effort: Option<f64>,
+    /// Seed the random choices
+    #[arg(long, value_name = "N", default_value_t)]
+    pub seed: u64,
+}
+
+impl SearchOptions {
+    /// What is left of the time limit, if there is one.
+    pub(crate) fn time_left(&self, started: Instant) -> Option<Duration> {
+        self.time_limit
+            .map(|limit| limit.saturating_sub(started.elapsed()))
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const LONGEST: f64 = 1e9;
+    let seconds = approximately(text)
+        .ok()
+        .filter(|&seconds| seconds <= LONGEST);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("expected a number of seconds, from 0 to 10^9")
 }

@@ -58,6 +58,8 @@ pub(crate) fn note(message: impl Display) {
 pub(crate) enum Extent {
     Events(u64),
     Time(Duration),
+    /// The work sets the position, in percent.
+    Percent,
     Unknown,
     /// Something else is writing to the terminal.
     Hidden,
@@ -75,6 +77,7 @@ pub(crate) fn with_progress<T>(
             "{msg} [{bar:30}] {human_pos}/{human_len} events, {eta} left",
         ),
         Extent::Time(limit) => (limit.as_millis() as u64, "{msg} [{bar:30}] {elapsed}"),
+        Extent::Percent => (100, "{msg} [{bar:30}] {elapsed}"),
         Extent::Unknown | Extent::Hidden => (0, "{msg} {spinner} {elapsed}"),
     };
     let bar = ProgressBar::with_draw_target(Some(length), ProgressDrawTarget::hidden());

@@ -108,6 +108,9 @@ pub enum Error {
     /// A saved state contradicts itself.
     #[error("inconsistent state: {0}")]
     Inconsistent(&'static str),
+    /// The effort of a search is negative or not a number.
+    #[error("effort is {0}; it must be at least 0")]
+    InvalidEffort(f64),
 }
 
 /// What is wrong with one item of a layout.

@@ -2,11 +2,12 @@
 
 pub use crate::api::Sealed;
 pub use crate::bins::{Bins, HasBins, Kind, Placed, align_bins};
+pub use crate::compaction::{Board, Entry, Evicted, Quest, number_kinds};
 pub use crate::display::{Counted, Listed};
 pub use crate::error::require;
 pub use crate::hashing::{HashMap, HashSet, hash_words};
 pub use crate::number::{checked_volume, gcd, grown, log_class, set_bits};
-pub use crate::problem::{Hooks, Inspect, Limit, Resized, Zone, priced_moves};
+pub use crate::problem::{Hooks, Inspect, Labour, Limit, Resized, Zone, priced_moves};
 pub use alloc::vec::Vec;
 
 /// The saved formats.

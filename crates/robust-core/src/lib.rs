@@ -19,6 +19,7 @@ extern crate alloc;
 mod api;
 mod bins;
 mod bound;
+mod compaction;
 mod display;
 mod driver;
 mod error;
@@ -41,6 +42,7 @@ mod update;
 
 pub use api::{BinnedPacker, DynamicPacker};
 pub use bound::Bound;
+pub use compaction::{Compacted, Compaction, Progress};
 pub use driver::Packer;
 pub use error::{Clash, Error};
 pub use id::{ItemId, Slot};

@@ -7,6 +7,7 @@
 
 extern crate alloc;
 
+mod board;
 mod boxes;
 mod cuboid;
 #[cfg(feature = "serde")]
@@ -28,6 +29,7 @@ mod routing;
 pub use rotation::Rotation;
 #[doc(hidden)]
 pub use {
+    board::BoxBoard,
     boxes::{Boxes, Cells, Seen, Shape},
     cuboid::Cuboid,
     free::{FreeIndex, IndexedPacking, NO_CEILING, Tiers, gaps, lowest_fit, new_index},

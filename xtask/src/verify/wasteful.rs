@@ -9,6 +9,7 @@ use super::subject::{Answer, Parts, Subject};
 use packer_bin::internals::BinProblem;
 use packer_strip::internals::StripProblem;
 use packer_vector::internals::VectorProblem;
+use robust_core::internal::Labour;
 use robust_core::{
     Allowance, Bound, Error, FlexibleOnline, Guarantee, ItemId, Offline, Packer, Plan, Problem,
     Slot, Stats, Step, Volume,
@@ -203,14 +204,14 @@ impl<P: Parts> Offline<Wasteful<P>> for Inner<P::Offline> {
         {
             return self.0.pack(&problem.inner, slots);
         }
-        self.search(problem, slots, 0)
+        self.search(problem, slots, Labour::of(0))
     }
 
     fn search(
         &self,
         problem: &Wasteful<P>,
         slots: &[Slot],
-        _work: u64,
+        _labour: Labour,
     ) -> Option<(u64, Plan<P::Place>)> {
         let places = slots.iter().map(|&slot| Some((slot, problem.place(slot)?)));
         Some((problem.cost(), places.collect::<Option<_>>()?))

@@ -1,5 +1,6 @@
 //! How long a search may run.
 
+use crate::budget::Budget;
 use crate::clock::Instant;
 
 /// The limits of one search. It stops at whichever comes first.
@@ -60,13 +61,18 @@ impl Effort {
 
     /// A share for one thread. Time is turned into work, so that a task can plan to finish.
     #[cfg(any(feature = "bin-no-std", feature = "vector-no-std"))]
-    pub(super) fn budget(&self, share: f64) -> crate::budget::Budget {
+    pub(super) fn budget(&self, share: f64) -> Budget {
         let time = |end: Instant| end.saturating_duration_since(Instant::now()).as_nanos() as f64;
         let work = self
             .deadline
             .filter(|_| self.is_timed())
             .map_or(self.work as f64, time);
-        let budget = crate::budget::Budget::new((work * share) as u64, self.deadline);
+        self.budget_of((work * share) as u64)
+    }
+
+    /// So much work, with the same deadline and the same means.
+    pub(crate) fn budget_of(&self, work: u64) -> Budget {
+        let budget = Budget::new(work, self.deadline);
         if self.is_portable {
             budget
         } else {

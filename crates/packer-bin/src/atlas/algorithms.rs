@@ -6,6 +6,7 @@ use super::frame::{Frame, Pair};
 use super::packing::{AtlasProblem, Spot, rank, take};
 use super::tree::{Forest, NONE};
 use alloc::vec::Vec;
+use robust_core::internal::Labour;
 use robust_core::{Bound, FlexibleOnline, Offline, Plan, Slot};
 use robust_geometry::{Block, Blocks, Cuboid, allotted, nested_slab};
 
@@ -113,7 +114,7 @@ impl Offline<AtlasProblem> for Sorted {
             slabs.allot(&atlas.frame, size, || next(pages))
         })?;
         Some(
-            self.search(atlas, slots, 0)
+            self.search(atlas, slots, Labour::of(0))
                 .filter(|dense| dense.0 <= proved.0)
                 .unwrap_or(proved),
         )
@@ -123,7 +124,7 @@ impl Offline<AtlasProblem> for Sorted {
         &self,
         atlas: &AtlasProblem,
         slots: &[Slot],
-        _work: u64,
+        _labour: Labour,
     ) -> Option<(u64, Plan<Spot>)> {
         let (frame, mut forest) = (
             &atlas.frame,

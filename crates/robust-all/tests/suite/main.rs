@@ -3,6 +3,7 @@
 mod allocation;
 mod atlas;
 mod bad_input;
+mod compaction;
 mod conformance;
 mod damaged;
 mod faults;

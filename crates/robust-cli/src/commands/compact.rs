@@ -3,7 +3,7 @@
 use crate::draw::{Canvas, Detail, Mark, Scene};
 use crate::model::{Allowance, Event, Op};
 use crate::opening::Origin;
-use crate::options::{PolicyOptions, Setting, StartOptions};
+use crate::options::{PolicyOptions, SearchOptions, Setting, StartOptions, set};
 use crate::output::summary::{Summary, standing, volume};
 use crate::output::tables::PlaceColumns;
 use crate::output::{Outputs, Source, json};
@@ -13,10 +13,13 @@ use crate::terminal::{Extent, with_progress};
 use crate::text::{counted, excerpt};
 use crate::units::Amount;
 use anyhow::{Result, anyhow};
+use indicatif::ProgressBar;
+use robust_all::{Compaction, Progress};
 use robust_formats::number::approximately;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 /// Plan the moves that make an existing layout smaller, within a limit
 ///
@@ -39,6 +42,8 @@ pub(crate) struct Compact {
     /// Empty this bin first, whatever the limits; what that moves is taken off them
     #[arg(long, value_name = "BIN")]
     drain: Vec<String>,
+    #[command(flatten)]
+    search: SearchOptions,
     /// Write the plan to a file: JSON if its name ends in .json, otherwise CSV
     #[arg(long, value_name = "OUT")]
     plan: Option<PathBuf>,
@@ -69,6 +74,8 @@ struct Plan {
     before: Session,
     after: Session,
     update: Update,
+    /// No plan within the limits costs less.
+    least_cost: u64,
 }
 
 /// The fields of a JSON plan. It is also a line of a log, so that `check` can follow it.
@@ -78,6 +85,7 @@ struct Fields<'a, S> {
     cost: Amount,
     saved: Amount,
     lower_bound: Amount,
+    lower_bound_within_limits: Amount,
     peak_cost: Amount,
     moves: usize,
     moved_volume: f64,
@@ -91,6 +99,7 @@ struct Fields<'a, S> {
 
 impl Compact {
     pub(crate) fn run(self) -> Result<()> {
+        let started = Instant::now();
         let start = StartOptions {
             layout: self.file.clone(),
             load: self.load.clone(),
@@ -108,7 +117,13 @@ impl Compact {
         )?;
 
         let origin = self.setting.open_start(&start)?;
-        let plan = with_progress("Planning", Extent::Unknown, |_| self.make_plan(&origin))?;
+        let extent = self
+            .search
+            .time_left(started)
+            .map_or(Extent::Percent, Extent::Time);
+        let plan = with_progress("Planning", extent, |bar| {
+            self.make_plan(&origin, started, bar)
+        })?;
 
         let (after, columns) = (&plan.after, PlaceColumns::of(&plan.after));
         let as_json = table
@@ -133,7 +148,7 @@ impl Compact {
         }
     }
 
-    fn make_plan(&self, origin: &Origin) -> Result<Plan> {
+    fn make_plan(&self, origin: &Origin, started: Instant, bar: &ProgressBar) -> Result<Plan> {
         let before = origin.session(&PolicyOptions::default())?;
         let update = Update {
             peak_cost: before.stats().cost,
@@ -143,10 +158,19 @@ impl Compact {
             after: before.clone(),
             before,
             update,
+            least_cost: 0,
         };
         for bin in &self.drain {
-            plan.add(bin, Op::Drain)
-                .map_err(|why| anyhow!("--drain {}: {why}", excerpt(bin)))?;
+            let drain = Event {
+                line: 0,
+                id: bin.clone(),
+                op: Op::Drain,
+            };
+            let (update, _) = plan
+                .after
+                .apply(&drain)
+                .map_err(|why| anyhow!("--drain {}: {}", excerpt(bin), why.reason))?;
+            plan.add(update);
         }
         let spent = plan.update.moved_volume * origin.space().cost_unit();
         let allowance = Allowance {
@@ -155,26 +179,40 @@ impl Compact {
                 .map(|most| most.saturating_sub(plan.update.steps.len())),
             volume: self.max_volume.map(|most| (most - spent).max(0.0)),
         };
-        plan.add("", Op::Compact(allowance))
-            .map_err(|why| anyhow!(why))?;
-        Ok(plan)
+        let (space, is_timed) = (origin.space(), self.search.time_left(started).is_some());
+        let clock = || self.search.time_left(started).unwrap_or_default();
+        let show = |progress: Progress| {
+            bar.set_message(format!(
+                "Planning, down to {}",
+                space.spell_cost(space.cost(progress.cost))
+            ));
+            if !is_timed {
+                bar.set_position((100.0 * progress.spent) as u64);
+            }
+        };
+        let compacted = plan.after.compact(allowance, |options| {
+            let options = set(
+                options.seed(self.search.seed).watch(&show),
+                self.search.effort,
+                Compaction::effort,
+            );
+            if is_timed {
+                options.time_left(&clock)
+            } else {
+                options
+            }
+        });
+        let (update, least_cost) = compacted.map_err(|why| anyhow!(why.reason))?;
+        plan.add(update);
+        Ok(Plan { least_cost, ..plan })
     }
 }
 
 impl Plan {
-    fn add(&mut self, id: &str, op: Op) -> Result<(), String> {
-        let (update, _) = self
-            .after
-            .apply(&Event {
-                line: 0,
-                id: id.to_owned(),
-                op,
-            })
-            .map_err(|refusal| refusal.reason)?;
+    fn add(&mut self, update: Update) {
         self.update.steps.extend(update.steps);
         self.update.peak_cost = self.update.peak_cost.max(update.peak_cost);
         self.update.moved_volume += update.moved_volume;
-        Ok(())
     }
 
     fn saved(&self) -> Amount {
@@ -193,6 +231,7 @@ impl Plan {
             cost: space.cost(stats.cost),
             saved: self.saved(),
             lower_bound: space.cost(stats.lower_bound),
+            lower_bound_within_limits: space.cost(self.least_cost),
             peak_cost: space.cost(self.update.peak_cost),
             moves: self.update.steps.len(),
             moved_volume: self.update.moved_volume * space.cost_unit(),
@@ -230,6 +269,16 @@ impl Plan {
                 )
             }
         };
+        rows.push((
+            "Bound",
+            match after.cost.saturating_sub(self.least_cost) {
+                0 => "no plan within the limits saves more".to_owned(),
+                _ => format!(
+                    "no plan within the limits gets below {}",
+                    space.spell_cost(space.cost(self.least_cost))
+                ),
+            },
+        ));
         Summary { heading, rows }
     }
 

@@ -4,7 +4,7 @@ use crate::draw::{Canvas, Detail, Mark, Scene};
 use crate::input::Input;
 use crate::input::benchmark::Format;
 use crate::model::BinNames;
-use crate::options::{Setting, StartOptions, epsilon, set};
+use crate::options::{SearchOptions, Setting, StartOptions, epsilon, set};
 use crate::output::Outputs;
 use crate::output::packed::Packed;
 use crate::output::tables::PlaceColumns;
@@ -13,9 +13,9 @@ use crate::text::counted;
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use robust_all::offline::{self, Algorithm, Options};
-use robust_formats::number::approximately;
+
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Pack a list of items once, as tightly as the effort allows
 #[derive(clap::Args)]
@@ -26,15 +26,8 @@ pub(crate) struct Pack {
     /// What to run
     #[arg(long, value_name = "NAME", value_parser = algorithms(), ignore_case = true, default_value_t)]
     algorithm: Algorithm,
-    /// Stop after this long with the best packing so far; without --effort, use all of it
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    time_limit: Option<Duration>,
-    /// Multiply the work allowed; the same effort and seed give the same packing [default: 1]
-    #[arg(long, value_name = "FACTOR", value_parser = approximately, allow_negative_numbers = true)]
-    effort: Option<f64>,
-    /// Seed the random choices
-    #[arg(long, value_name = "N", default_value_t)]
-    seed: u64,
+    #[command(flatten)]
+    search: SearchOptions,
     /// The accuracy of the approximation schemes
     #[arg(long, value_name = "E", value_parser = epsilon, allow_negative_numbers = true)]
     epsilon: Option<f64>,
@@ -74,16 +67,6 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
     PossibleValuesParser::new(values).try_map(|name| name.parse::<Algorithm>())
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    const LONGEST: f64 = 1e9;
-    let seconds = approximately(text)
-        .ok()
-        .filter(|&seconds| seconds <= LONGEST);
-    seconds
-        .map(Duration::from_secs_f64)
-        .ok_or("expected a number of seconds, from 0 to 10^9")
-}
-
 impl Pack {
     pub(crate) fn run(self) -> Result<()> {
         let started = Instant::now();
@@ -97,11 +80,11 @@ impl Pack {
             .read_items(&input, self.format, self.instance)?;
         let instance = list.instance()?;
 
-        let time_left = self
-            .time_limit
-            .map(|limit| limit.saturating_sub(started.elapsed()));
-        let options = Options::new().algorithm(self.algorithm).seed(self.seed);
-        let options = set(options, self.effort, Options::effort);
+        let time_left = self.search.time_left(started);
+        let options = Options::new()
+            .algorithm(self.algorithm)
+            .seed(self.search.seed);
+        let options = set(options, self.search.effort, Options::effort);
         let options = set(options, self.epsilon, Options::epsilon);
         let options = set(options, time_left, Options::time_limit);
         let options = set(options, list.space.max_bins, Options::max_bins);

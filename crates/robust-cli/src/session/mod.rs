@@ -13,8 +13,8 @@ use crate::refusal::Refusal;
 use crate::space::{Problem, Space};
 use crate::text::excerpt;
 use robust_all::{
-    AnyPacker, BinnedPacker, DynamicPacker, Error, Guarantee, ItemId, MoveLimit, Rotation, Stats,
-    Step,
+    AnyPacker, BinnedPacker, Compaction, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
+    Rotation, Stats, Step,
 };
 use rustc_hash::FxHashMap;
 
@@ -93,8 +93,14 @@ impl Session {
             Op::Drain => self.drain(&event.id)?,
             Op::Reopen => self.reopen(&event.id)?,
             Op::Maintain => self.packer.maintain().into(),
-            Op::Compact(allowance) => self.compact(*allowance)?,
+            Op::Compact(allowance) => {
+                return Ok((self.compact(*allowance, |options| options)?.0, self.stats()));
+            }
         };
+        Ok(self.book(update))
+    }
+
+    fn book(&mut self, update: Update) -> (Update, Stats) {
         let stats = self.stats();
         self.figures.record(&stats, &update);
         let is_move = |step: &&Step<_>| step.from.as_ref().is_some_and(|from| *from != step.to);
@@ -103,7 +109,7 @@ impl Session {
                 record.moved = self.figures.clock();
             }
         }
-        Ok((update, stats))
+        (update, stats)
     }
 
     pub(crate) fn stats(&self) -> Stats {
@@ -241,7 +247,12 @@ impl Session {
         Ok(Update::default())
     }
 
-    fn compact(&mut self, allowance: Allowance) -> Result<Update, Refusal> {
+    /// Also returns a cost that no plan within the allowance gets below.
+    pub(crate) fn compact<'a>(
+        &mut self,
+        allowance: Allowance,
+        search: impl FnOnce(Compaction<'a>) -> Compaction<'a>,
+    ) -> Result<(Update, u64), Refusal> {
         let volume = allowance
             .volume
             .map(|volume| volume / self.space.cost_unit());
@@ -250,10 +261,9 @@ impl Session {
             volume,
             MoveLimit::volume,
         );
-        self.packer
-            .compact(limit)
-            .map(Update::from)
-            .map_err(|why| self.refusal(&why))
+        let compacted = self.packer.compact_with(search(Compaction::within(limit)));
+        let compacted = compacted.map_err(|why| self.refusal(&why))?;
+        Ok((self.book(compacted.update.into()).0, compacted.lower_bound))
     }
 
     fn handle(&self, id: &str) -> Result<ItemId, Refusal> {

@@ -44,6 +44,46 @@ fn a_plan_uses_the_names_of_the_bins_and_leaves_pinned_items() {
 }
 
 #[test]
+fn a_plan_says_whether_any_could_save_more() {
+    let desk = Desk::with("l.csv", "id,bin,cpu,mem\na,0,1,1\nb,1,1,1\nc,2,1,1\n");
+    let plan = desk.json(&format!("compact l.csv {VECTOR} --max-moves 1"));
+    assert_eq!(
+        ["cost", "lower_bound", "lower_bound_within_limits"].map(|field| plan[field].as_u64()),
+        [2, 1, 2].map(Some)
+    );
+    assert!(
+        desk.ok(&format!(
+            "compact l.csv {VECTOR} --max-moves 1 --plan p.csv"
+        ))
+        .contains("no plan within the limits saves more")
+    );
+}
+
+#[test]
+fn the_search_takes_a_seed_an_effort_and_a_time_limit() {
+    let desk = Desk::with("t.csv", random_trace(2, 400, false));
+    desk.ok(&format!(
+        "replay t.csv {BIN} --columns w,h --migration 0 --layout-out l.csv"
+    ));
+    let plan = |options: &str| desk.ok(&format!("compact l.csv {BIN} {options}"));
+    assert_eq!(
+        plan("--effort 0.01 --seed 1"),
+        plan("--effort 0.01 --seed 1")
+    );
+    assert_ne!(
+        plan("--effort 0.01 --seed 1"),
+        plan("--effort 0.01 --seed 2")
+    );
+    // Without the limit, this effort would take weeks.
+    assert!(plan("--effort 1000000 --time-limit 0.3").starts_with("step,id,"));
+    desk.fails(
+        2,
+        &format!("compact l.csv {BIN} --time-limit -1"),
+        "seconds",
+    );
+}
+
+#[test]
 fn plans_keep_their_limits_and_pass_the_checker() {
     let desk = Desk::with("t.csv", random_trace(2, 400, false));
     for problem in [BIN, STRIP, VECTOR] {
@@ -55,7 +95,9 @@ fn plans_keep_their_limits_and_pass_the_checker() {
             ("--max-moves 8", "moves=8"),
             ("--max-volume 1.5", "volume=1.5"),
         ] {
-            desk.ok(&format!("compact l.csv {problem} {option} --plan p.json"));
+            desk.ok(&format!(
+                "compact l.csv {problem} {option} --effort 0.05 --plan p.json"
+            ));
             desk.write("order.csv", format!("op,id\ncompact,{limit}\n"));
             desk.ok(&format!("check order.csv p.json {problem} --layout l.csv"));
             let plan = &desk.log("p.json")[0];

@@ -110,13 +110,31 @@ macro_rules! packer_methods {
             self.engine.maintain().map(|place| (&place).into())
         }
 
-        /// Lowers the cost as far as it can within `limit` and the cap on moves. The steps use no
+        /// Lowers the cost as far as it can within `limit` and the cap on moves, and then moves as little as it
+        /// can: the least volume if only that is limited, and otherwise the fewest items. The steps use no
         /// credit and are counted apart. There are none unless they save something.
+        ///
+        /// The search takes up to about a second for 300 bins; [`compact_with`](Self::compact_with) changes that.
         ///
         /// # Errors
         /// [`Error::InvalidMigration`] if the limit's volume is negative or not finite.
         pub fn compact(&mut self, limit: MoveLimit) -> Result<Update<$place>, Error> {
             Ok(self.engine.compact(limit)?.map(|place| (&place).into()))
+        }
+
+        /// [`compact`](Self::compact), with a choice of effort, seed and time, and with a lower bound on the cost
+        /// that the limit allows. For a preview, call it on a clone.
+        ///
+        /// # Errors
+        /// Also [`Error::InvalidEffort`] if the effort is negative or not a number.
+        pub fn compact_with(
+            &mut self,
+            options: $crate::Compaction,
+        ) -> Result<$crate::Compacted<$place>, Error> {
+            Ok(self
+                .engine
+                .compact_with(options)?
+                .map(|place| (&place).into()))
         }
 
         /// Exactly what [`compact`](Self::compact) would return, with nothing changed.
@@ -231,6 +249,7 @@ macro_rules! packer_traits {
                 fn is_pinned(self: &Self, id: ItemId) -> bool;
                 fn maintain(self: &mut Self) -> Update<$place>;
                 fn compact(self: &mut Self, limit: MoveLimit) -> Result<Update<$place>, Error>;
+                fn compact_with(self: &mut Self, options: $crate::Compaction) -> Result<$crate::Compacted<$place>, Error>;
                 fn preview_compact(self: &Self, limit: MoveLimit) -> Result<Update<$place>, Error>;
                 fn stats(self: &Self) -> Stats;
                 fn guarantee(self: &Self) -> Guarantee;

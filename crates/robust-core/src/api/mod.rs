@@ -3,7 +3,9 @@
 
 mod forward;
 
-use crate::{AnyPlace, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Update};
+use crate::{
+    AnyPlace, Compacted, Compaction, Error, Guarantee, ItemId, MoveLimit, Scalar, Stats, Update,
+};
 use alloc::vec::Vec;
 use core::fmt::{Debug, Display};
 
@@ -56,6 +58,8 @@ pub trait DynamicPacker: Clone + Debug + Display + Send + Sync + Sealed {
     fn maintain(&mut self) -> Update<Self::Place>;
     /// Lowers the cost within `limit`, outside the budget.
     fn compact(&mut self, limit: MoveLimit) -> Result<Update<Self::Place>, Error>;
+    /// The same, with a say in the search, and with a lower bound.
+    fn compact_with(&mut self, options: Compaction) -> Result<Compacted<Self::Place>, Error>;
     /// What [`compact`](Self::compact) would return, with nothing changed.
     fn preview_compact(&self, limit: MoveLimit) -> Result<Update<Self::Place>, Error>;
 

@@ -11,6 +11,9 @@ use crate::{Error, FlexibleOnline, Offline, Plan, Problem, Slot, Volume};
 /// Room is made by a repack only among this many items, and that is charged so much for each.
 const LARGEST_REPACK_FOR_ROOM: usize = 256;
 const WORK_PER_REPACKED_ITEM: usize = 32;
+/// If the repack fails, the search of compaction gets this many steps of about a nanosecond, times the square of
+/// the migration factor, as far as that buys time.
+const SEARCH_FOR_ROOM: f64 = 100_000.0;
 /// Enough for a few thorough searches in a row among few items.
 const WORK_SAVED_FOR_ROOM: i64 = 1 << 13;
 
@@ -146,7 +149,18 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 .problem
                 .hooks()
                 .and_then(|_| self.plan_repack(Some(slot), None).ok()?);
-            plan = repack.filter(|plan| self.affords(plan, means));
+            let is_affordable = |plan: &Plan<P::Place>| self.affords(plan, means);
+            let has_volume = self.ledger.live + self.problem.volume(slot)
+                <= self
+                    .problem
+                    .unit()
+                    .saturating_mul(self.problem.cost().into());
+            let work = (SEARCH_FOR_ROOM * self.generosity() * self.generosity()) as u64;
+            let searched =
+                || (P::HAS_BOARD && has_volume).then(|| self.search_room_for(slot, work))?;
+            plan = repack
+                .filter(is_affordable)
+                .or_else(|| searched().filter(is_affordable));
         }
         let Some(plan) = plan else {
             // A caller who only asks again must not wait for ever.

@@ -34,6 +34,10 @@ impl Means {
         volume: 0,
         moves: 0,
     };
+    pub(super) const ALL: Means = Means {
+        volume: Volume::MAX,
+        moves: usize::MAX,
+    };
 }
 
 /// The update in the making.

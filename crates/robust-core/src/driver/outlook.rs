@@ -7,7 +7,7 @@ use super::Packer;
 use super::journal::Means;
 use crate::ledger::count;
 use crate::number::to_f64;
-use crate::problem::priced_moves;
+use crate::problem::{Labour, priced_moves};
 use crate::{FlexibleOnline, Offline, Problem, Volume};
 
 /// The time for repacks grows with the migration factor, up to this one.
@@ -75,7 +75,7 @@ impl Outlook {
 
 impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// The migration factor, as far as it buys time.
-    fn generosity(&self) -> f64 {
+    pub(super) fn generosity(&self) -> f64 {
         self.policy
             .migration_factor()
             .to_f64()
@@ -163,7 +163,10 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             since_repack: 0,
             ..self.outlook
         };
-        let Some((cost, targets)) = self.offline.search(&self.problem, &self.slots(), work) else {
+        let Some((cost, targets)) =
+            self.offline
+                .search(&self.problem, &self.slots(), Labour::of(work))
+        else {
             return false;
         };
 

@@ -189,8 +189,9 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 Outcome::RoundOver { .. } => fruitless += 1,
             }
         }
-        let is_cheap = self.journal.payer == Payer::Caller || self.is_repack_due();
-        if self.gap() > 0 && self.evacuation.is_none() && is_cheap {
+        // A compaction has its own way to the offline packer.
+        let is_own = self.journal.payer != Payer::Caller;
+        if is_own && self.gap() > 0 && self.evacuation.is_none() && self.is_repack_due() {
             self.try_repack(means(self));
         }
         self.rest_at(self.gap());

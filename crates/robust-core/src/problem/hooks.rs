@@ -2,7 +2,9 @@
 
 use super::allowance::{Allowance, Zone};
 use crate::Slot;
-use alloc::vec::Vec;
+use crate::compaction::Board;
+use alloc::{boxed::Box, vec::Vec};
+use core::time::Duration;
 
 /// The greatest cost allowed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +23,34 @@ impl Limit {
         match self {
             Limit::None => u64::MAX,
             Limit::Chosen(most) | Limit::OfType(most) => most,
+        }
+    }
+}
+
+/// How hard an offline algorithm may search.
+#[derive(Clone, Copy, Debug)]
+pub struct Labour {
+    /// In steps of about a nanosecond.
+    pub work: u64,
+    /// For its random choices.
+    pub seed: u64,
+    /// It should stop after this long, as far as it can tell.
+    pub time: Option<Duration>,
+    /// A cost at which it may stop, or 0. It need not start if that is out of reach.
+    pub goal: u64,
+    /// Whether the caller waits for it, so that it should do all that `pack` does.
+    pub is_ordered: bool,
+}
+
+impl Labour {
+    /// What events have paid for.
+    pub fn of(work: u64) -> Self {
+        Labour {
+            work,
+            seed: work,
+            time: None,
+            goal: 0,
+            is_ordered: false,
         }
     }
 }
@@ -51,6 +81,16 @@ pub trait Hooks<Place> {
     /// Where the item could lie with the size of `stand_in`, an item without a place, if it may use
     /// its own space. Reserved places count as free.
     fn resized(&self, slot: Slot, stand_in: Slot) -> Option<Resized<Place>>;
+
+    /// The number of bins that hold an item; 0 for a strip.
+    fn bins_in_use(&self) -> u64 {
+        0
+    }
+
+    /// A scratch copy of the packing, which holds these items, for compaction to search on. Nothing is reserved.
+    fn board(&self, _slots: &[Slot]) -> Option<Box<dyn Board<Place> + '_>> {
+        None
+    }
 
     /// Whether the item lies in a bin that is being drained.
     fn must_leave(&self, _slot: Slot) -> bool {

@@ -4,7 +4,7 @@ mod allowance;
 mod hooks;
 
 pub use allowance::{Allowance, Zone};
-pub use hooks::{Hooks, Limit, Resized};
+pub use hooks::{Hooks, Labour, Limit, Resized};
 
 use crate::{Bound, Error, Slot, Step, Volume};
 use alloc::vec::Vec;
@@ -25,6 +25,10 @@ pub trait Problem: Clone {
     type Size;
     /// Where an item lies. An item migrates when its place changes.
     type Place: Clone + PartialEq;
+
+    /// Whether the hooks have a board. Without one, a program need not link the search that uses it.
+    #[doc(hidden)]
+    const HAS_BOARD: bool = false;
 
     /// The volume that one unit of cost can hold. It must be positive.
     fn unit(&self) -> Volume;
@@ -201,10 +205,21 @@ pub trait Offline<P: Problem>: Clone {
     /// if the bound is not proved for this packing, or the cost does not fit the problem's integer type.
     fn pack(&self, problem: &P, slots: &[Slot]) -> Option<(u64, Plan<P::Place>)>;
 
-    /// The same where no proof is needed. It may search for `work` steps of about a nanosecond.
+    /// The same where no proof is needed, after some search.
     #[doc(hidden)]
-    fn search(&self, problem: &P, slots: &[Slot], _work: u64) -> Option<(u64, Plan<P::Place>)> {
+    fn search(
+        &self,
+        problem: &P,
+        slots: &[Slot],
+        _labour: Labour,
+    ) -> Option<(u64, Plan<P::Place>)> {
         self.pack(problem, slots)
+    }
+
+    /// A cost that no packing of the items can beat. It need not try to exceed `enough`.
+    #[doc(hidden)]
+    fn lower_bound(&self, _problem: &P, _slots: &[Slot], _enough: u64, _labour: Labour) -> u64 {
+        0
     }
 }
 

@@ -257,16 +257,29 @@ impl Boxes {
     }
 
     /// Calls `found` for each area, by its index, and each of these placed boxes that touches it on the
-    /// first `D` axes. The areas start at aligned offsets.
+    /// first two axes. The areas start at aligned offsets.
     #[inline]
-    pub(crate) fn touching<const D: usize>(
+    pub(crate) fn touching(
+        &self,
+        slots: &[Slot],
+        areas: &[Cuboid],
+        found: impl FnMut(usize, Slot),
+    ) {
+        match self.dimension() {
+            1 => self.touching_on::<1>(slots, areas, found),
+            _ => self.touching_on::<2>(slots, areas, found),
+        }
+    }
+
+    #[inline]
+    fn touching_on<const D: usize>(
         &self,
         slots: &[Slot],
         areas: &[Cuboid],
         mut found: impl FnMut(usize, Slot),
     ) {
         let first = |values: &[u64]| core::array::from_fn::<u64, D, _>(|axis| values[axis]);
-        let areas: Vec<_> = areas
+        let areas: smallvec::SmallVec<[_; 4]> = areas
             .iter()
             .map(|area| (first(&area.lo), first(&area.hi)))
             .collect();

@@ -41,10 +41,7 @@ pub fn shove<R: Regions>(
             .map(|(_, hole)| reach(boxes, hole, &sides))
             .collect();
         let note = |area, other| near.push((area, other, boxes.footprint(other)));
-        match sides.len() {
-            1 => boxes.touching::<1>(bins.items(bin), &areas, note),
-            _ => boxes.touching::<2>(bins.items(bin), &areas, note),
-        }
+        boxes.touching(bins.items(bin), &areas, note);
         allowance.spend(bins.items(bin).len() / BOXES_PER_WORK);
         near[start..]
             .sort_unstable_by_key(|&(area, other, _)| (area, Reverse(boxes.volume(other)), other));

@@ -176,8 +176,8 @@ impl<T: Scalar> Subject for AnyPacker<T> {
             Call::Remove(id) => self.remove(id)?,
             Call::Resize(id, ref size) => self.resize(id, &narrowed(size))?,
             Call::Maintain => self.maintain(),
-            Call::Compact(volume, moves) => self.compact(move_limit(volume, moves))?,
-            Call::Preview(volume, moves) => self.preview_compact(move_limit(volume, moves))?,
+            Call::Compact(volume, moves) => self.compact_with(brief(volume, moves))?.update,
+            Call::Preview(volume, moves) => self.clone().compact_with(brief(volume, moves))?.update,
         };
         Ok(answer(None, &update))
     }
@@ -306,4 +306,9 @@ impl Setup {
             _ => AnyPacker::Vector(serde_json::from_str(json)?),
         }))
     }
+}
+
+/// Enough search to reach every part of it.
+fn brief(volume: Option<f64>, moves: Option<usize>) -> robust_all::Compaction<'static> {
+    robust_all::Compaction::within(move_limit(volume, moves)).effort(0.002)
 }

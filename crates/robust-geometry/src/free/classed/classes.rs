@@ -254,11 +254,18 @@ impl<C: Scalar, const D: usize> Classes<C, D> {
         self.filled == 0
     }
 
-    /// For each line, its entries from the longest class down.
-    pub(super) fn lines(&self) -> impl Iterator<Item = impl Iterator<Item = &Entry<C, D>>> {
-        let planes = set_bits(self.filled, 0).map(|plane| &self.planes[plane]);
-        let lines = planes.flat_map(|plane| from_top(plane.filled).map(|line| &plane.lines[line]));
-        lines.map(|line| from_top(line.filled).flat_map(|class| line.lists[class].iter().rev()))
+    /// Plane by plane and line by line, the entries from the longest class down on each axis.
+    pub(super) fn descending(
+        &self,
+    ) -> impl Iterator<Item = impl Iterator<Item = impl Iterator<Item = &Entry<C, D>>>> {
+        from_top(self.filled)
+            .map(|plane| &self.planes[plane])
+            .map(|plane| {
+                let lines = from_top(plane.filled).map(|line| &plane.lines[line]);
+                lines.map(|line| {
+                    from_top(line.filled).flat_map(|class| line.lists[class].iter().rev())
+                })
+            })
     }
 
     /// Every entry, in an order that filing them again reproduces.

@@ -239,23 +239,30 @@ impl<C: Scalar + UnwindSafe + RefUnwindSafe, const D: usize> FreeIndex for Index
     fn near_fits(&self, sides: &[u64], ceiling: Ceiling, count: usize) -> Vec<(u32, Cuboid)> {
         let wanted: [f32; D] =
             core::array::from_fn(|axis| sides.get(axis).map_or(1.0, |&side| side as f32));
-        let share = |entry: &Entry<C, D>| -> f32 {
-            (0..D)
+        // The share of the box that the entry could hold, if the axes before `first` were no obstacle.
+        let share = |entry: &Entry<C, D>, first: usize| -> f32 {
+            (first..D)
                 .map(|axis| wanted[axis].min(entry.sides[axis].widen() as f32) / wanted[axis])
                 .product()
         };
         let mut best: Vec<(f32, &Entry<C, D>)> = Vec::with_capacity(count + 1);
-        for line in self.tiers.iter().flat_map(Classes::lines) {
-            for entry in line.take(count) {
-                let share = share(entry);
-                if best.len() == count && best.last().is_some_and(|last| last.0 >= share) {
-                    break;
-                } else if ceiling(entry.region) > 0 {
-                    best.insert(
-                        best.partition_point(|other| other.0 >= share),
-                        (share, entry),
-                    );
-                    best.truncate(count);
+        for tier in &self.tiers {
+            'planes: for plane in tier.descending() {
+                'lines: for line in plane {
+                    for entry in line.take(count) {
+                        let to_beat = best.get(count - 1).map_or(0.0, |last| last.0);
+                        let own = share(entry, 0);
+                        if own > to_beat && ceiling(entry.region) > 0 {
+                            best.insert(best.partition_point(|other| other.0 >= own), (own, entry));
+                            best.truncate(count);
+                        } else if D <= 3 && share(entry, 2) <= to_beat {
+                            break 'planes;
+                        } else if D <= 3 && share(entry, 1) <= to_beat {
+                            break 'lines;
+                        } else if own <= to_beat {
+                            break;
+                        }
+                    }
                 }
             }
         }
