@@ -27,7 +27,6 @@
 
 extern crate alloc;
 
-mod atlas;
 mod display;
 #[cfg(feature = "serde")]
 mod format;
@@ -39,8 +38,10 @@ mod place;
 mod problem;
 mod repair;
 
-pub use atlas::{AllocId, Allocation, Atlas, AtlasBuilder, FreeRect, Move, Moves};
 pub use packer::{BinPacker, BinPackerBuilder};
+pub use packer_atlas::{
+    AllocId, Allocation, Atlas, AtlasBuilder, AtlasError, FreeRect, Move, Moves,
+};
 pub use place::BinPlace;
 pub use robust_core::{
     AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee,

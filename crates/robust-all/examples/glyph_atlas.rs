@@ -3,8 +3,10 @@
 //!
 //! Run it with `cargo run -p robust-all --example glyph_atlas`.
 
-use robust_all::{AllocId, Allocation, Atlas, Error, Moves};
+use robust_all::{AllocId, Allocation, Atlas, Moves};
 use std::collections::BTreeMap;
+
+type Error = Box<dyn std::error::Error>;
 
 const FIRST_SIDE: u32 = 64;
 const LARGEST_SIDE: u32 = 256;
@@ -123,11 +125,9 @@ impl Cache {
     fn evict_oldest(&mut self, frame: u32) -> Result<(), Error> {
         let unused = self.glyphs.iter().filter(|(_, (_, drawn))| *drawn < frame);
         let oldest = unused.min_by_key(|(_, (_, drawn))| *drawn);
-        let (&glyph, &(id, _)) = oldest.ok_or(Error::Full {
-            limit: PAGES.into(),
-        })?;
+        let (&glyph, &(id, _)) = oldest.ok_or("one frame draws more than the texture holds")?;
         self.glyphs.remove(&glyph);
-        self.atlas.deallocate(id)
+        Ok(self.atlas.deallocate(id)?)
     }
 
     /// Nothing moves from here to the end of the frame.

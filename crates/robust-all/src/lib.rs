@@ -151,7 +151,7 @@ mod any;
 
 pub use any::{AnyPacker, AnyPackerBuilder, Family};
 pub use offline_approx as offline;
-pub use packer_bin::{AllocId, Allocation, Atlas, AtlasBuilder, FreeRect, Move, Moves};
+pub use packer_bin::{AllocId, Allocation, Atlas, AtlasBuilder, AtlasError, FreeRect, Move, Moves};
 pub use packer_bin::{BinPacker, BinPackerBuilder, BinPlace, Rotation};
 pub use packer_strip::{StripPacker, StripPackerBuilder, StripPlace};
 pub use packer_vector::{VectorPacker, VectorPackerBuilder, VectorPlace};

@@ -1,20 +1,20 @@
 //! Which ids are live, and which are pinned.
 
+use crate::slot_set::SlotSet;
 use crate::{Error, ItemId, Slot};
-use alloc::collections::BTreeSet;
+
 use alloc::vec::Vec;
 
 /// A slot that reaches this generation is never used again, so that no id is issued twice.
 const RETIRED: u32 = u32::MAX - 1;
 
 #[derive(Clone, Debug, Default)]
-
 pub(crate) struct Ids {
     /// Odd while the slot is live.
     pub(crate) generations: Vec<u32>,
     /// Every slot that is neither live nor retired; the last is used next.
     pub(crate) vacant: Vec<Slot>,
-    pub(crate) pinned: BTreeSet<Slot>,
+    pub(crate) pinned: SlotSet,
     pub(crate) live: usize,
 }
 
@@ -52,7 +52,7 @@ impl Ids {
     pub(crate) fn vacate(&mut self, slot: Slot) {
         self.live -= 1;
         if !self.pinned.is_empty() {
-            self.pinned.remove(&slot);
+            self.pinned.remove(slot);
         }
         self.generations[slot as usize] += 1;
         if self.generations[slot as usize] != RETIRED {
@@ -97,7 +97,7 @@ impl Ids {
             && self
                 .pinned
                 .iter()
-                .all(|&slot| self.slot(self.id(slot)).is_ok())
+                .all(|slot| self.slot(self.id(slot)).is_ok())
     }
 }
 

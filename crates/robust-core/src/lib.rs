@@ -37,6 +37,7 @@ mod problem;
 mod rate;
 mod route;
 mod settings;
+mod slot_set;
 mod stats;
 mod update;
 

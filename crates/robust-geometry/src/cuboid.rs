@@ -33,6 +33,7 @@ impl Cuboid {
     }
 
     /// The box with these sides at the origin.
+    #[inline]
     pub fn at_origin(sides: &[u64]) -> Self {
         Cuboid {
             lo: Sides::from_elem(0, sides.len()),

@@ -12,6 +12,7 @@ pub(super) fn build(spec: &Spec, policy: Policy) -> Result<Atlas, Error> {
         .padding(spec.grid.padding as u32)
         .alignment([spec.grid.alignment as u32; 2])
         .build()
+        .map_err(|_| Error::InvalidItem("the atlas refuses its options"))
 }
 
 fn narrow(sides: &[u64]) -> [u32; 2] {
@@ -56,7 +57,8 @@ impl Subject for Atlas {
     }
 
     fn remove(&mut self, id: ItemId) -> Result<Answer, Error> {
-        self.deallocate(<(u32, u32)>::from(id).1.into())?;
+        self.deallocate(<(u32, u32)>::from(id).1.into())
+            .map_err(|_| Error::StaleId(id))?;
         Ok(answer(self, []))
     }
 

@@ -49,7 +49,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Lets the item move again.
     pub fn unpin(&mut self, id: ItemId) -> Result<(), Error> {
         let slot = self.ids.slot(id)?;
-        if self.ids.pinned.remove(&slot) {
+        if self.ids.pinned.remove(slot) {
             self.pacing.exhausted = false;
             // Repairs may have spent the reserve while the pin stood.
             if self.ids.pinned.is_empty() && matches!(self.policy, Policy::Budget { .. }) {
@@ -63,6 +63,6 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     pub fn is_pinned(&self, id: ItemId) -> bool {
         self.ids
             .slot(id)
-            .is_ok_and(|slot| self.ids.pinned.contains(&slot))
+            .is_ok_and(|slot| self.ids.pinned.contains(slot))
     }
 }

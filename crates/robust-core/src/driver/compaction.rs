@@ -138,7 +138,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         for &slot in &slots {
             homes[slot as usize] = self.problem.place(slot);
             volumes[slot as usize] = self.problem.move_price(slot);
-            is_pinned[slot as usize] = self.ids.pinned.contains(&slot);
+            is_pinned[slot as usize] = self.ids.pinned.contains(slot);
         }
         Goods {
             slots,

@@ -16,7 +16,7 @@ impl<P: HasBins, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.problem.bins().check(bin, 0)?;
         let mut slots = self.problem.bins().items(bin).to_vec();
         slots.sort_unstable_by_key(|&slot| (self.problem.volume(slot), Reverse(slot)));
-        if let Some(&slot) = slots.iter().find(|slot| self.ids.pinned.contains(slot)) {
+        if let Some(&slot) = slots.iter().find(|&&slot| self.ids.pinned.contains(slot)) {
             return Err(Error::Pinned(self.ids.id(slot)));
         }
         // Only a limit can make a drain fail. Near one, the steps are planned before anything changes.

@@ -49,7 +49,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.ids.pinned.insert(slot);
         self.journal.resizing_moves = 1;
         let placed = self.place_arrival(stand_in, self.weight(stand_in));
-        self.ids.pinned.remove(&slot);
+        self.ids.pinned.remove(slot);
         placed.inspect_err(|_| self.journal = Journal::default())?;
         self.problem.lift(stand_in);
         self.journal

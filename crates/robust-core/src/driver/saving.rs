@@ -12,6 +12,7 @@ use crate::ids::Ids;
 use crate::ledger::Ledger;
 use crate::problem::Zone;
 use crate::settings::Choice;
+use crate::slot_set::SlotSet;
 use crate::{Error, Offline, Plan, Scalar, Settings, cached_fields};
 use alloc::collections::BTreeSet;
 use alloc::{format, string::String, vec::Vec};
@@ -135,7 +136,7 @@ impl<P: Persistent, Off: Offline<P> + Default> Packer<P, P::Online, Off> {
         if let Some(numbers) = &cache.evacuation {
             let evacuation: Evacuation<P::Place> = Reader::all(numbers, Cached::read)?;
             let (ids, mut seen) = (&self.ids, BTreeSet::new());
-            let can_move = |slot| ids.slot(ids.id(slot)).is_ok() && !ids.pinned.contains(&slot);
+            let can_move = |slot| ids.slot(ids.id(slot)).is_ok() && !ids.pinned.contains(slot);
             require(
                 !self.epoch.online
                     && evacuation
@@ -194,7 +195,7 @@ impl From<&Ids> for v1::Ids {
         v1::Ids {
             generations: ids.generations.clone(),
             vacant: ids.vacant.clone(),
-            pinned: ids.pinned.iter().copied().collect(),
+            pinned: BTreeSet::from_iter(ids.pinned.iter()).into_iter().collect(),
             live: ids.live,
         }
     }
@@ -209,10 +210,15 @@ impl From<v1::Ids> for Ids {
             live,
         }: v1::Ids,
     ) -> Self {
+        // A slot beyond the last stays so, and is refused later, but must not size the set.
+        let (mut set, beyond) = (SlotSet::default(), generations.len() as u32);
+        pinned
+            .into_iter()
+            .for_each(|slot| set.insert(slot.min(beyond)));
         Ids {
             generations,
             vacant,
-            pinned: pinned.into_iter().collect(),
+            pinned: set,
             live,
         }
     }

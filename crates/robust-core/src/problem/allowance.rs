@@ -1,7 +1,7 @@
 //! What the policy lets one search do.
 
+use crate::slot_set::SlotSet;
 use crate::{Slot, Volume};
-use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 /// A part of a packing that is being emptied.
@@ -33,7 +33,7 @@ pub struct Allowance<'a> {
     pub(crate) can_spread: bool,
     pub(crate) is_thorough: bool,
     pub(crate) work: &'a mut i64,
-    pub(crate) pinned: &'a BTreeSet<Slot>,
+    pub(crate) pinned: &'a SlotSet,
     pub(crate) zone: &'a Zone,
 }
 
@@ -52,13 +52,13 @@ impl Allowance<'_> {
     /// Whether the item must stay where it is.
     #[inline]
     pub fn is_pinned(&self, slot: Slot) -> bool {
-        !self.pinned.is_empty() && self.pinned.contains(&slot)
+        self.pinned.contains(slot)
     }
 
     /// The items that must stay where they are.
     #[doc(hidden)]
     pub fn pinned(&self) -> impl Iterator<Item = Slot> {
-        self.pinned.iter().copied()
+        self.pinned.iter()
     }
 
     /// Accounts for searching, in units of about one placement. Events pay the debt off before the

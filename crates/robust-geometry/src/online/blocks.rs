@@ -2,14 +2,16 @@
 //!
 //! The paper halves real intervals. Here a length L is cut into ⌊L/2⌋ and the rest, so a block of
 //! class j is at least ⌊C/2^j⌋ long, and every integer side of at most C/2^j fits it.
+//!
+//! What an atlas calls is inline, so that its program links no other part of this crate.
 
 use crate::Cuboid;
-use alloc::collections::BTreeMap;
-use alloc::vec::Vec;
+
+use alloc::{vec, vec::Vec};
+use core::ops::RangeInclusive;
 
 /// Free space that an online algorithm has set aside.
 #[derive(Clone, Debug, PartialEq, Eq)]
-
 pub struct Block {
     /// The bin; always 0 in a strip.
     pub bin: u32,
@@ -21,6 +23,7 @@ pub struct Block {
 
 impl Block {
     /// A block with nothing stacked in it.
+    #[inline]
     pub fn new(bin: u32, space: Cuboid) -> Self {
         Block {
             bin,
@@ -30,6 +33,7 @@ impl Block {
     }
 
     /// Whether an item with these sides fits.
+    #[inline]
     pub fn fits(&self, sides: &[u64]) -> bool {
         sides
             .iter()
@@ -38,6 +42,7 @@ impl Block {
     }
 
     /// Cuts off the first `length` on `axis`, or all that is left, and returns it.
+    #[inline]
     pub fn stack(&mut self, length: u64, axis: usize) -> Block {
         let mut front = self.clone();
         self.space.lo[axis] += length.min(self.space.side(axis));
@@ -47,6 +52,7 @@ impl Block {
     }
 
     /// Keeps the lower half on `axis`, and returns the upper one.
+    #[inline]
     pub(crate) fn halve(&mut self, axis: usize) -> Block {
         let mut upper = self.clone();
         upper.space.lo[axis] += self.space.side(axis) / 2;
@@ -71,14 +77,16 @@ pub fn size_class(side: u64, whole: u64) -> u64 {
 
 /// Blocks by a key that the algorithm chooses. A larger key in the same family is a smaller block.
 #[derive(Clone, Debug, Default)]
-
-pub struct Blocks(BTreeMap<u64, Vec<Block>>);
+pub struct Blocks {
+    /// Sorted by key. A key is a size class, so there are few.
+    shelves: Vec<(u64, Vec<Block>)>,
+}
 
 impl FromIterator<(u64, Block)> for Blocks {
     fn from_iter<List: IntoIterator<Item = (u64, Block)>>(list: List) -> Self {
         let mut blocks = Blocks::default();
         list.into_iter()
-            .for_each(|(key, block)| blocks.0.entry(key).or_default().push(block));
+            .for_each(|(key, block)| blocks.push(key, block));
         blocks
     }
 }
@@ -86,40 +94,64 @@ impl FromIterator<(u64, Block)> for Blocks {
 impl Blocks {
     /// Every block, with its key.
     pub fn iter(&self) -> impl Iterator<Item = (u64, &Block)> {
-        self.0
+        self.shelves
             .iter()
-            .flat_map(|(&key, blocks)| blocks.iter().map(move |block| (key, block)))
+            .flat_map(|(key, blocks)| blocks.iter().map(|block| (*key, block)))
+    }
+
+    #[inline]
+    fn position(&self, key: u64) -> Result<usize, usize> {
+        self.shelves.binary_search_by_key(&key, |shelf| shelf.0)
+    }
+
+    #[inline]
+    fn within(&mut self, keys: RangeInclusive<u64>) -> &mut [(u64, Vec<Block>)] {
+        let end = self.shelves.partition_point(|shelf| shelf.0 <= *keys.end());
+        let start = self.shelves[..end].partition_point(|shelf| shelf.0 < *keys.start());
+        &mut self.shelves[start..end]
+    }
+
+    #[inline]
+    fn push(&mut self, key: u64, block: Block) {
+        match self.position(key) {
+            Ok(position) => self.shelves[position].1.push(block),
+            Err(position) => self.shelves.insert(position, (key, vec![block])),
+        }
     }
 
     /// Keeps a block, unless nothing is left of it.
+    #[inline]
     pub fn keep(&mut self, key: u64, block: Block) {
         if !block.space.sides().contains(&0) {
-            self.0.entry(key).or_default().push(block);
+            self.push(key, block);
         }
     }
 
     /// The latest block of `key`.
+    #[inline]
     pub fn latest(&self, key: u64) -> Option<&Block> {
-        self.0.get(&key)?.last()
+        self.shelves[self.position(key).ok()?].1.last()
     }
 
     /// Takes the latest block of the greatest key in `keys` that has any.
-    pub fn take(&mut self, keys: core::ops::RangeInclusive<u64>) -> Option<(u64, Block)> {
-        self.0
-            .range_mut(keys)
+    #[inline]
+    pub fn take(&mut self, keys: RangeInclusive<u64>) -> Option<(u64, Block)> {
+        self.within(keys)
+            .iter_mut()
             .rev()
-            .find_map(|(&key, blocks)| Some((key, blocks.pop()?)))
+            .find_map(|(key, blocks)| Some((*key, blocks.pop()?)))
     }
 
     /// Gives up every block with one of these keys.
-    pub fn discard(&mut self, keys: core::ops::RangeInclusive<u64>) {
-        self.0
-            .range_mut(keys)
+    pub fn discard(&mut self, keys: RangeInclusive<u64>) {
+        self.within(keys)
+            .iter_mut()
             .for_each(|(_, blocks)| blocks.clear());
     }
 
     /// Halves a block of key `from` on all of `axes`, again and again, down to one of key `to`. The
     /// other parts are kept, so each key gains at most 2^axes − 1 blocks (Lemmas 16 and 24).
+    #[inline]
     pub fn split(
         &mut self,
         mut block: Block,

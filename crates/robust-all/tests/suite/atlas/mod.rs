@@ -5,7 +5,7 @@ mod saved;
 
 use fastrand::Rng;
 use model::{Checked, Options};
-use robust_all::{AllocId, Atlas, Bound, Error};
+use robust_all::{AllocId, Atlas, AtlasError, Bound};
 
 #[test]
 fn conformance() {
@@ -117,13 +117,12 @@ fn growth_keeps_ids_and_places_and_joins_the_new_space() {
     assert!(checked.allocate([128, 64]).is_some() && checked.allocate([64, 63]).is_some());
     assert_eq!(
         checked.atlas.grow([128, 127]),
-        Err(Error::Oversize {
-            axis: 1,
-            size: 128,
-            capacity: 127
-        })
+        Err(AtlasError::Shrinks { axis: 1 })
     );
-    assert_eq!(checked.atlas.grow([1 << 16, 128]), Err(Error::Overflow));
+    assert_eq!(
+        checked.atlas.grow([1 << 16, 128]),
+        Err(AtlasError::TooLarge)
+    );
 }
 
 #[test]
@@ -170,30 +169,26 @@ fn a_stale_id_is_refused_until_its_index_has_been_used_1024_times() {
 fn bad_input_is_an_error_or_none() {
     let builder = || Atlas::builder([64; 2]);
     let refusals = [
-        (Atlas::builder([64, 0]), Error::ZeroSide { axis: 1 }),
-        (Atlas::builder([u32::MAX; 2]), Error::Overflow),
-        (builder().padding(u32::MAX), Error::Overflow),
-        (builder().alignment([1, u32::MAX]), Error::Overflow),
+        (Atlas::builder([64, 0]), AtlasError::NoRoom { axis: 1 }),
+        (Atlas::builder([u32::MAX; 2]), AtlasError::TooLarge),
+        (builder().padding(u32::MAX), AtlasError::TooLarge),
+        (builder().alignment([1, u32::MAX]), AtlasError::TooLarge),
         (
             builder().alignment([0, 1]),
-            Error::ZeroSetting {
+            AtlasError::ZeroSetting {
                 setting: "alignment",
             },
         ),
         (
             builder().max_pages(0),
-            Error::ZeroSetting {
+            AtlasError::ZeroSetting {
                 setting: "max_pages",
             },
         ),
-        (builder().migration(-1.0), Error::InvalidMigration(-1.0)),
+        (builder().migration(-1.0), AtlasError::InvalidMigration),
         (
             builder().padding(32).pad_walls(true),
-            Error::Oversize {
-                axis: 0,
-                size: 65,
-                capacity: 64,
-            },
+            AtlasError::NoRoom { axis: 0 },
         ),
     ];
     for (builder, error) in refusals {

@@ -1,7 +1,7 @@
 //! Follows an atlas with a plain list of rectangles, and checks every answer.
 
 use fastrand::Rng;
-use robust_all::{AllocId, Allocation, Atlas, Error, Moves};
+use robust_all::{AllocId, Allocation, Atlas, AtlasError, Moves};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug)]
@@ -203,7 +203,7 @@ impl Checked {
         self.changed += area(self.live.remove(&id).unwrap().size);
         self.pinned.remove(&id);
         assert!(
-            matches!(self.atlas.deallocate(id), Err(Error::StaleId(_)))
+            matches!(self.atlas.deallocate(id), Err(AtlasError::StaleId(_)))
                 && self.atlas.get(id).is_none()
         );
     }

@@ -1,10 +1,10 @@
 //! The two algorithms that the bound on pages rests on. Both proofs are that of nested slabs, so the
 //! atlas needs no linear program.
 
-use super::classes::{Classes, Tiers};
-use super::frame::{Frame, Pair};
-use super::packing::{AtlasProblem, Spot, rank, take};
-use super::tree::{Forest, NONE};
+use crate::classes::{Classes, Tiers};
+use crate::frame::{Frame, Pair};
+use crate::packing::{AtlasProblem, Spot, rank, take};
+use crate::tree::{Forest, NONE};
 use alloc::vec::Vec;
 use robust_core::internal::Labour;
 use robust_core::{Bound, FlexibleOnline, Offline, Plan, Slot};
@@ -12,7 +12,7 @@ use robust_geometry::{Block, Blocks, Cuboid, allotted, nested_slab};
 
 /// Nested slabs, with their free blocks.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Slabs(pub(super) Blocks);
+pub(crate) struct Slabs(pub(crate) Blocks);
 
 impl Slabs {
     /// `open` gives the number of a fresh page.
@@ -74,7 +74,7 @@ impl FlexibleOnline<AtlasProblem> for Slabs {
 
 /// The tallest box first, into fresh trees; or nested slabs, if they do better.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sorted;
+pub(crate) struct Sorted;
 
 /// The cost and the places, if `place` is given each box in turn with the count of pages opened.
 fn pack_in_order(

@@ -2,14 +2,14 @@
 
 mod trees;
 
-use super::Atlas;
-use super::algorithms::{Slabs, Sorted};
-use super::builder::checked_limit;
-use super::frame::{Frame, Layout};
-use super::packing::{AtlasProblem, Item, Spot};
-use super::problem::Request;
-use super::rebuild::Piece;
-use super::tree::NONE;
+use crate::Atlas;
+use crate::algorithms::{Slabs, Sorted};
+use crate::builder::checked_limit;
+use crate::frame::{Frame, Layout};
+use crate::packing::{AtlasProblem, Item, Spot};
+use crate::problem::Request;
+use crate::rebuild::Piece;
+use crate::tree::NONE;
 use alloc::vec::Vec;
 use robust_core::internal::format::{Cached, Context, Persistent, Reader, Wide, Writer, v1};
 use robust_core::internal::{grown, require};
@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 const MOST_PAGES: (usize, usize) = (1 << 21, 64);
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Facts {
+pub(crate) struct Facts {
     size: [u32; 2],
     alignment: [u32; 2],
     padding: u32,
@@ -54,7 +54,7 @@ struct Slab {
 
 /// Version 1 had no atlas.
 #[derive(Deserialize)]
-pub(super) enum Never {}
+pub(crate) enum Never {}
 
 impl v1::Family for Never {
     const NAME: &'static str = "atlas";
@@ -205,13 +205,19 @@ impl Persistent for AtlasProblem {
             context.settings.moves_in_batches(),
             "the settings are not those of an atlas",
         )?;
+        let invalid = |_| Error::Inconsistent("an option of the atlas is out of range");
         let frame = Frame::new(Layout {
             size,
             alignment,
             padding,
             pads_walls,
-        })?;
-        let mut atlas = AtlasProblem::new(frame, checked_limit(max_pages)?, context.settings);
+        })
+        .map_err(invalid)?;
+        let mut atlas = AtlasProblem::new(
+            frame,
+            checked_limit(max_pages).map_err(invalid)?,
+            context.settings,
+        );
         let mut pages = items
             .iter()
             .map(|item| item.page)

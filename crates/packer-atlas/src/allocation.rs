@@ -1,6 +1,6 @@
 //! What an atlas hands out: ids, rectangles and batches of moves.
 
-use super::problem::SLOT_BITS;
+use crate::problem::SLOT_BITS;
 use alloc::vec::Vec;
 use core::fmt;
 use robust_core::{ItemId, Slot};
@@ -24,19 +24,19 @@ impl AllocId {
     }
 
     #[inline]
-    pub(super) fn slot(self) -> Slot {
+    pub(crate) fn slot(self) -> Slot {
         self.0 & ((1 << SLOT_BITS) - 1)
     }
 
     /// The generations of live items are odd.
     #[inline]
-    pub(super) fn of(id: ItemId) -> Self {
+    pub(crate) fn of(id: ItemId) -> Self {
         let (slot, generation) = id.into();
         AllocId(generation >> 1 << SLOT_BITS | slot)
     }
 
     /// The first item that could have had this id.
-    pub(super) fn earliest(self) -> ItemId {
+    pub(crate) fn earliest(self) -> ItemId {
         (self.slot(), self.0 >> SLOT_BITS << 1 | 1).into()
     }
 }
@@ -105,7 +105,7 @@ pub struct Move {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(transparent))]
 #[must_use = "the atlas has booked these moves, so they must be carried out"]
-pub struct Moves(pub(super) Vec<Move>);
+pub struct Moves(pub(crate) Vec<Move>);
 
 impl Moves {
     /// The texels that move, which is what the staging buffer must hold.

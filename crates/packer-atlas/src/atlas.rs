@@ -1,32 +1,13 @@
-//! The texture atlas: a packer for the plane alone, which moves nothing unless it is asked to.
+//! The public face of the atlas.
 
-mod algorithms;
-mod allocation;
-mod builder;
-mod checks;
-mod classes;
-mod clearing;
-mod display;
-#[cfg(feature = "serde")]
-mod format;
-mod frame;
-mod packing;
-mod problem;
-mod rebuild;
-mod repair;
-mod room;
-mod tree;
-
-pub use allocation::{AllocId, Allocation, FreeRect, Move, Moves};
-pub use builder::AtlasBuilder;
-
-use algorithms::{Slabs, Sorted};
+use crate::algorithms::{Slabs, Sorted};
+use crate::frame::{Frame, Layout, area};
+use crate::packing::{AtlasProblem, Spot};
+use crate::problem::{Request, SLOT_BITS};
+use crate::tree::NONE;
+use crate::{AllocId, Allocation, AtlasBuilder, AtlasError, FreeRect, Move, Moves};
 use alloc::vec::Vec;
-use frame::{Frame, Layout, area};
-use packing::{AtlasProblem, Spot};
-use problem::{Request, SLOT_BITS};
 use robust_core::{Error, Guarantee, ItemId, Packer, Stats, Step};
-use tree::NONE;
 
 /// Allocates rectangles in the pages of a texture, and moves some of them when you ask, within a budget.
 ///
@@ -34,7 +15,7 @@ use tree::NONE;
 /// turned.
 ///
 /// ```
-/// use packer_bin::Atlas;
+/// use packer_atlas::Atlas;
 ///
 /// let mut atlas = Atlas::builder([64, 16]).max_pages(1).migration(1.0).build()?;
 /// let glyphs = [(); 4].map(|()| atlas.allocate([16, 16]).unwrap());
@@ -47,11 +28,11 @@ use tree::NONE;
 ///     println!("copy {:?} to {:?}, by way of a staging buffer", step.from.at, step.to.at);
 /// }
 /// assert!(atlas.allocate([32, 16]).is_some());
-/// # Ok::<(), packer_bin::Error>(())
+/// # Ok::<(), packer_atlas::AtlasError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Atlas {
-    engine: Packer<AtlasProblem, Slabs, Sorted>,
+    pub(crate) engine: Packer<AtlasProblem, Slabs, Sorted>,
 }
 
 impl Atlas {
@@ -92,10 +73,12 @@ impl Atlas {
         })
     }
 
-    /// Frees a rectangle, pinned or not. Nothing moves. The only error is [`Error::StaleId`].
+    /// Frees a rectangle, pinned or not. Nothing moves. The only error is [`AtlasError::StaleId`].
     #[inline]
-    pub fn deallocate(&mut self, id: AllocId) -> Result<(), Error> {
-        self.engine.remove_still(self.live(id)?)?;
+    pub fn deallocate(&mut self, id: AllocId) -> Result<(), AtlasError> {
+        self.engine
+            .remove_still(self.live(id)?)
+            .map_err(|_| AtlasError::StaleId(id))?;
         self.engine.problem_mut().catch_up();
         Ok(())
     }
@@ -141,26 +124,22 @@ impl Atlas {
     }
 
     /// Makes every page larger. All ids and places stay as they are. A side that would shrink is refused with
-    /// [`Error::Oversize`].
-    pub fn grow(&mut self, size: [u32; 2]) -> Result<(), Error> {
+    /// [`AtlasError::Shrinks`].
+    pub fn grow(&mut self, size: [u32; 2]) -> Result<(), AtlasError> {
         let (layout, max_pages) = (self.atlas().frame.layout, self.max_pages());
         if let Some(axis) = (0..2).find(|&axis| size[axis] < layout.size[axis]) {
-            return Err(Error::Oversize {
-                axis,
-                size: layout.size[axis].into(),
-                capacity: size[axis].into(),
-            });
+            return Err(AtlasError::Shrinks { axis });
         }
         self.widen(Frame::new(Layout { size, ..layout })?, max_pages);
         Ok(())
     }
 
     /// Changes the limit on pages, or lifts it. All ids and places stay as they are. A limit that some page in
-    /// use is not below is refused with [`Error::BinOutOfRange`].
-    pub fn set_max_pages(&mut self, pages: Option<u32>) -> Result<(), Error> {
-        let limit = builder::checked_limit(pages)?.unwrap_or(u32::MAX);
-        if let Some(bin) = self.pages().find(|&page| page >= limit) {
-            return Err(Error::BinOutOfRange { bin, limit });
+    /// use is not below is refused with [`AtlasError::PageInUse`].
+    pub fn set_max_pages(&mut self, pages: Option<u32>) -> Result<(), AtlasError> {
+        let limit = crate::builder::checked_limit(pages)?.unwrap_or(u32::MAX);
+        if let Some(page) = self.pages().find(|&page| page >= limit) {
+            return Err(AtlasError::PageInUse(page));
         }
         self.widen(self.atlas().frame, pages);
         Ok(())
@@ -179,13 +158,17 @@ impl Atlas {
     }
 
     /// Keeps the rectangle where it is until it is unpinned or deallocated.
-    pub fn pin(&mut self, id: AllocId) -> Result<(), Error> {
-        self.engine.pin(self.live(id)?)
+    pub fn pin(&mut self, id: AllocId) -> Result<(), AtlasError> {
+        self.engine
+            .pin(self.live(id)?)
+            .map_err(|_| AtlasError::StaleId(id))
     }
 
     /// Lets the rectangle move again.
-    pub fn unpin(&mut self, id: AllocId) -> Result<(), Error> {
-        self.engine.unpin(self.live(id)?)?;
+    pub fn unpin(&mut self, id: AllocId) -> Result<(), AtlasError> {
+        self.engine
+            .unpin(self.live(id)?)
+            .map_err(|_| AtlasError::StaleId(id))?;
         self.engine.problem_mut().catch_up();
         Ok(())
     }
@@ -286,12 +269,12 @@ impl Atlas {
     }
 
     #[inline]
-    fn live(&self, id: AllocId) -> Result<ItemId, Error> {
+    fn live(&self, id: AllocId) -> Result<ItemId, AtlasError> {
         let item = self
             .engine
             .id_at(id.slot())
             .filter(|&item| AllocId::of(item) == id);
-        item.ok_or_else(|| Error::StaleId(id.earliest()))
+        item.ok_or(AtlasError::StaleId(id))
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! An atlas as text.
 
-use super::{Allocation, Atlas};
+use crate::{Allocation, Atlas};
 use alloc::vec::Vec;
 use core::fmt::{self, Display, Formatter};
 use robust_core::internal::{Counted, Listed};
@@ -10,7 +10,7 @@ use robust_geometry::{BoxPlace, Figure, Picture};
 /// origin is at the top left, and large pages are scaled down.
 ///
 /// ```
-/// let mut atlas = packer_bin::Atlas::builder([6, 2]).build()?;
+/// let mut atlas = packer_atlas::Atlas::builder([6, 2]).build()?;
 /// atlas.allocate([3, 2]);
 /// atlas.allocate([2, 1]);
 /// assert_eq!(atlas.to_string(), "\
@@ -21,9 +21,11 @@ use robust_geometry::{BoxPlace, Figure, Picture};
 ///   aaa...
 ///   a: item 0v1, 3x2 at (0, 0)
 ///   b: item 1v1, 2x1 at (3, 0)");
-/// # Ok::<(), packer_bin::Error>(())
+/// # Ok::<(), packer_atlas::AtlasError>(())
 /// ```
 impl Display for Atlas {
+    // Inline, so that a program which prints no atlas links nothing for pictures.
+    #[inline]
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let sides = &self.size().map(u64::from);
         let (items, pages) = (

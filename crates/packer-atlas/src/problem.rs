@@ -3,19 +3,19 @@
 //! Its moves are one batch, so no box is ever parked, and a step's target may still be taken by a box that
 //! moves later.
 
-use super::frame::{Pair, area};
-use super::packing::{AtlasProblem, Item, Spot};
-use super::tree::{NONE, NodeId};
+use crate::frame::{Pair, area};
+use crate::packing::{AtlasProblem, Item, Spot};
+use crate::tree::{NONE, NodeId};
 use robust_core::internal::{Hooks, Limit, Resized, grown};
 use robust_core::{Allowance, Error, Plan, Problem, Repair, Slot, Step, Volume};
 
 /// An id has room for this many bits of a slot.
-pub(super) const SLOT_BITS: u32 = 22;
+pub(crate) const SLOT_BITS: u32 = 22;
 
 /// A box that a page can hold, with the free leaf that was found for it, or `NONE`.
-pub(super) struct Request {
-    pub(super) size: Pair,
-    pub(super) hole: NodeId,
+pub(crate) struct Request {
+    pub(crate) size: Pair,
+    pub(crate) hole: NodeId,
 }
 
 impl Problem for AtlasProblem {

@@ -1,10 +1,10 @@
 //! The options of an atlas.
 
-use super::Atlas;
-use super::algorithms::{Slabs, Sorted};
-use super::frame::{Frame, Layout};
-use super::packing::AtlasProblem;
-use robust_core::{Error, Packer, Settings};
+use crate::algorithms::{Slabs, Sorted};
+use crate::frame::{Frame, Layout};
+use crate::packing::AtlasProblem;
+use crate::{Atlas, AtlasError};
+use robust_core::{Packer, Settings};
 
 /// The options of an [`Atlas`].
 #[derive(Clone, Debug)]
@@ -16,7 +16,7 @@ pub struct AtlasBuilder {
 }
 
 impl AtlasBuilder {
-    pub(super) fn new(size: [u32; 2]) -> Self {
+    pub(crate) fn new(size: [u32; 2]) -> Self {
         AtlasBuilder {
             layout: Layout {
                 size,
@@ -63,21 +63,22 @@ impl AtlasBuilder {
 
     /// The atlas, or the error of the first option that is out of range. A side with the padding added, and an
     /// alignment, may be at most 65,535.
-    pub fn build(self) -> Result<Atlas, Error> {
+    pub fn build(self) -> Result<Atlas, AtlasError> {
         let problem = AtlasProblem::new(
             Frame::new(self.layout)?,
             checked_limit(self.max_pages)?,
             &self.settings,
         );
-        Ok(Atlas {
-            engine: Packer::new(problem, Slabs::default(), Sorted, self.settings)?,
-        })
+        // The factor is the only one of the engine's settings that can be chosen.
+        let engine = Packer::new(problem, Slabs::default(), Sorted, self.settings)
+            .map_err(|_| AtlasError::InvalidMigration)?;
+        Ok(Atlas { engine })
     }
 }
 
-pub(super) fn checked_limit(max_pages: Option<u32>) -> Result<Option<u32>, Error> {
+pub(crate) fn checked_limit(max_pages: Option<u32>) -> Result<Option<u32>, AtlasError> {
     match max_pages {
-        Some(0) => Err(Error::ZeroSetting {
+        Some(0) => Err(AtlasError::ZeroSetting {
             setting: "max_pages",
         }),
         _ => Ok(max_pages),

@@ -1,17 +1,17 @@
 //! Checking places from outside, and the index against the places.
 
-use super::classes::{Classes, Tiers};
-use super::frame::area;
-use super::packing::{AtlasProblem, Spot};
-use super::rebuild::Piece;
-use super::tree::{Forest, NONE, Use};
+use crate::classes::{Classes, Tiers};
+use crate::frame::area;
+use crate::packing::{AtlasProblem, Spot};
+use crate::rebuild::Piece;
+use crate::tree::{Forest, NONE, Use};
 use alloc::vec::Vec;
 use robust_core::internal::{Inspect, require};
 use robust_core::{Error, Plan};
 
 impl AtlasProblem {
     /// Whether the pieces of each page are disjoint, and straight cuts can part them.
-    pub(super) fn can_part(&self, mut pieces: Vec<(u32, Piece)>) -> bool {
+    pub(crate) fn can_part(&self, mut pieces: Vec<(u32, Piece)>) -> bool {
         pieces.sort_unstable_by_key(|&(page, _)| page);
         let mut forest = Forest::new(Classes::new(Tiers::One, self.frame.room), false);
         pieces.chunk_by(|a, b| a.0 == b.0).all(|page| {
@@ -23,7 +23,7 @@ impl AtlasProblem {
     }
 
     /// Whether a page's tree holds its boxes and nothing else, with every leaf that it can merge merged.
-    pub(super) fn is_sound(&self, page: u32) -> bool {
+    pub(crate) fn is_sound(&self, page: u32) -> bool {
         let (nodes, state) = (&self.forest.nodes, self.pages[page as usize]);
         let (mut leaves, mut volume) = (0, 0);
         let is_sound = self.forest.nodes_of(page).into_iter().all(|id| {

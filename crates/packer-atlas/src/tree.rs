@@ -3,53 +3,53 @@
 //! A leaf is free or taken. No two free leaves are neighbours in one row or column, and no row or
 //! column has just one member, so the space of a box that leaves is merged in a few steps.
 
-use super::classes::Classes;
-use super::frame::{Pair, area};
+use crate::classes::Classes;
+use crate::frame::{Pair, area};
 use alloc::vec::Vec;
 use core::ops::{Index, IndexMut};
 
-pub(super) type NodeId = u32;
+pub(crate) type NodeId = u32;
 /// A node that is in no tree and is never free. Writing its links saves testing for it.
-pub(super) const NONE: NodeId = 0;
+pub(crate) const NONE: NodeId = 0;
 
 /// The axis of a root.
 const NO_AXIS: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Use {
+pub(crate) enum Use {
     Free,
     Taken,
     Divided,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Node {
-    pub(super) parent: NodeId,
+pub(crate) struct Node {
+    pub(crate) parent: NodeId,
     /// Its neighbours along `axis`, within the parent.
-    pub(super) before: NodeId,
-    pub(super) after: NodeId,
+    pub(crate) before: NodeId,
+    pub(crate) after: NodeId,
     /// If it is divided, its first child; if taken, the slot of its box; if free, the next newer leaf of
     /// its class.
-    pub(super) link: u32,
+    pub(crate) link: u32,
     /// If it is free, the next older leaf of its class.
-    pub(super) older: NodeId,
+    pub(crate) older: NodeId,
     /// The area that is taken within it, if the forest keeps loads.
-    pub(super) load: u32,
-    pub(super) page: u32,
-    pub(super) at: Pair,
-    pub(super) size: Pair,
-    pub(super) usage: Use,
-    pub(super) axis: u8,
+    pub(crate) load: u32,
+    pub(crate) page: u32,
+    pub(crate) at: Pair,
+    pub(crate) size: Pair,
+    pub(crate) usage: Use,
+    pub(crate) axis: u8,
     /// The first tier of its page.
-    pub(super) tier: u8,
+    pub(crate) tier: u8,
     /// If it is free, the classes of its width and height, and its tier.
-    pub(super) class: [u8; 3],
+    pub(crate) class: [u8; 3],
 }
 
 /// Every node. Their numbers decide nothing.
 #[derive(Clone, Debug)]
-pub(super) struct Nodes {
-    pub(super) all: Vec<Node>,
+pub(crate) struct Nodes {
+    pub(crate) all: Vec<Node>,
     /// Those that are not in use.
     unused: Vec<NodeId>,
 }
@@ -103,39 +103,39 @@ impl Nodes {
         self.all.len() as NodeId - 1
     }
 
-    pub(super) fn add(&mut self, node: Node) -> NodeId {
+    pub(crate) fn add(&mut self, node: Node) -> NodeId {
         let id = self.claim();
         self[id] = node;
         id
     }
 
     #[inline(always)]
-    pub(super) fn discard(&mut self, id: NodeId) {
+    pub(crate) fn discard(&mut self, id: NodeId) {
         self.unused.push(id);
     }
 
     #[inline(always)]
-    pub(super) fn is_free(&self, id: NodeId) -> bool {
+    pub(crate) fn is_free(&self, id: NodeId) -> bool {
         self[id].usage == Use::Free
     }
 }
 
 /// Neighbours in one row or column, from the first to the last.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Run(pub(super) NodeId, pub(super) NodeId);
+pub(crate) struct Run(pub(crate) NodeId, pub(crate) NodeId);
 
 /// The trees of all pages.
 #[derive(Clone, Debug)]
-pub(super) struct Forest {
-    pub(super) nodes: Nodes,
-    pub(super) free: Classes,
+pub(crate) struct Forest {
+    pub(crate) nodes: Nodes,
+    pub(crate) free: Classes,
     /// For each page; `NONE` if it has no tree.
     roots: Vec<NodeId>,
-    pub(super) keeps_loads: bool,
+    pub(crate) keeps_loads: bool,
 }
 
 impl Forest {
-    pub(super) fn new(free: Classes, keeps_loads: bool) -> Self {
+    pub(crate) fn new(free: Classes, keeps_loads: bool) -> Self {
         Forest {
             nodes: Nodes {
                 all: alloc::vec![Node::BLANK],
@@ -148,7 +148,7 @@ impl Forest {
     }
 
     #[inline]
-    pub(super) fn root(&self, page: u32) -> Option<NodeId> {
+    pub(crate) fn root(&self, page: u32) -> Option<NodeId> {
         self.roots
             .get(page as usize)
             .copied()
@@ -156,7 +156,7 @@ impl Forest {
     }
 
     /// Gives a page that has no tree one free leaf.
-    pub(super) fn plant(&mut self, page: u32, room: Pair) -> NodeId {
+    pub(crate) fn plant(&mut self, page: u32, room: Pair) -> NodeId {
         let root = self.nodes.add(Node {
             page,
             size: room,
@@ -168,7 +168,7 @@ impl Forest {
         root
     }
 
-    pub(super) fn set_root(&mut self, page: u32, root: NodeId) {
+    pub(crate) fn set_root(&mut self, page: u32, root: NodeId) {
         if self.roots.len() <= page as usize {
             self.roots.resize(page as usize + 1, NONE);
         }
@@ -176,23 +176,23 @@ impl Forest {
     }
 
     #[inline(always)]
-    pub(super) fn find(&self, padded: Pair) -> Option<NodeId> {
+    pub(crate) fn find(&self, padded: Pair) -> Option<NodeId> {
         self.free.find(&self.nodes, padded)
     }
 
     #[inline(always)]
-    pub(super) fn file(&mut self, leaf: NodeId) {
+    pub(crate) fn file(&mut self, leaf: NodeId) {
         self.free.file(&mut self.nodes.all, leaf);
     }
 
     #[inline(always)]
-    pub(super) fn unfile(&mut self, leaf: NodeId) {
+    pub(crate) fn unfile(&mut self, leaf: NodeId) {
         self.free.unfile(&mut self.nodes.all, leaf);
     }
 
     /// Cuts a leaf that is not filed after `length` on `axis`. Returns both parts, neither of them filed.
     #[inline(always)]
-    pub(super) fn cut(&mut self, leaf: NodeId, axis: usize, length: u16) -> (NodeId, NodeId) {
+    pub(crate) fn cut(&mut self, leaf: NodeId, axis: usize, length: u16) -> (NodeId, NodeId) {
         let (rest, is_across) = (
             self.nodes.claim(),
             usize::from(self.nodes[leaf].axis) != axis,
@@ -226,7 +226,7 @@ impl Forest {
 
     /// Cuts a leaf that is not filed down to `length`, and frees the rest.
     #[inline(always)]
-    pub(super) fn trim(&mut self, leaf: NodeId, axis: usize, length: u16) -> NodeId {
+    pub(crate) fn trim(&mut self, leaf: NodeId, axis: usize, length: u16) -> NodeId {
         if self.nodes[leaf].size[axis] == length {
             return leaf;
         }
@@ -237,7 +237,7 @@ impl Forest {
 
     /// Takes the corner of a free leaf, and returns it.
     #[inline(always)]
-    pub(super) fn take(&mut self, leaf: NodeId, footprint: Pair) -> NodeId {
+    pub(crate) fn take(&mut self, leaf: NodeId, footprint: Pair) -> NodeId {
         self.unfile(leaf);
         let room = self.nodes[leaf].size;
         let spare = [room[0] - footprint[0], room[1] - footprint[1]];
@@ -257,7 +257,7 @@ impl Forest {
 
     /// Takes a whole leaf that is not filed.
     #[inline]
-    pub(super) fn mark_taken(&mut self, leaf: NodeId) {
+    pub(crate) fn mark_taken(&mut self, leaf: NodeId) {
         self.nodes[leaf].usage = Use::Taken;
         if self.keeps_loads {
             self.add_load(leaf, area(self.nodes[leaf].size));
@@ -266,7 +266,7 @@ impl Forest {
 
     /// Adds to a node and to all that contain it. The sum wraps, so that a negated load is taken off.
     #[inline]
-    pub(super) fn add_load(&mut self, mut id: NodeId, load: u32) {
+    pub(crate) fn add_load(&mut self, mut id: NodeId, load: u32) {
         while id != NONE {
             let node = &mut self.nodes[id];
             (node.load, id) = (node.load.wrapping_add(load), node.parent);
@@ -274,8 +274,8 @@ impl Forest {
     }
 
     /// Frees a taken leaf. A page that is then wholly free loses its tree.
-    #[inline]
-    pub(super) fn release(&mut self, mut leaf: NodeId) {
+    #[inline(never)]
+    pub(crate) fn release(&mut self, mut leaf: NodeId) {
         if self.keeps_loads {
             self.add_load(leaf, area(self.nodes[leaf].size).wrapping_neg());
         }
@@ -326,7 +326,7 @@ impl Forest {
     }
 
     /// Makes a run that names its parent and its outer neighbours part of their tree.
-    pub(super) fn attach(&mut self, Run(first, last): Run) {
+    pub(crate) fn attach(&mut self, Run(first, last): Run) {
         let (
             Node {
                 parent,
@@ -345,7 +345,7 @@ impl Forest {
     }
 
     /// Appends the nodes of a run, and all within them. Parents come before their children.
-    pub(super) fn list(&self, Run(first, last): Run, listed: &mut Vec<NodeId>) {
+    pub(crate) fn list(&self, Run(first, last): Run, listed: &mut Vec<NodeId>) {
         let append = |listed: &mut Vec<NodeId>, mut id: NodeId, end: NodeId| {
             while id != end {
                 listed.push(id);
@@ -363,7 +363,7 @@ impl Forest {
     }
 
     /// The nodes of a page's tree.
-    pub(super) fn nodes_of(&self, page: u32) -> Vec<NodeId> {
+    pub(crate) fn nodes_of(&self, page: u32) -> Vec<NodeId> {
         let mut listed = Vec::new();
         self.root(page)
             .into_iter()
@@ -372,7 +372,7 @@ impl Forest {
     }
 
     /// Takes away the tree of a page, if it has one.
-    pub(super) fn fell(&mut self, page: u32) {
+    pub(crate) fn fell(&mut self, page: u32) {
         for id in self.nodes_of(page) {
             if self.nodes.is_free(id) {
                 self.unfile(id);

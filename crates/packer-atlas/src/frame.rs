@@ -3,43 +3,43 @@
 //! Inside the atlas, offsets count from the first place that a box may have, and a box includes the
 //! padding on its far sides.
 
-use robust_core::Error;
+use crate::AtlasError;
 
 /// Two lengths or offsets.
-pub(super) type Pair = [u16; 2];
+pub(crate) type Pair = [u16; 2];
 
 #[inline]
-pub(super) fn area([width, height]: Pair) -> u32 {
+pub(crate) fn area([width, height]: Pair) -> u32 {
     u32::from(width) * u32::from(height)
 }
 
 #[inline]
-pub(super) fn fits(size: Pair, room: Pair) -> bool {
+pub(crate) fn fits(size: Pair, room: Pair) -> bool {
     (size[0] <= room[0]) & (size[1] <= room[1])
 }
 
 /// What the user chooses of a page.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Layout {
-    pub(super) size: [u32; 2],
-    pub(super) alignment: [u32; 2],
-    pub(super) padding: u32,
-    pub(super) pads_walls: bool,
+pub(crate) struct Layout {
+    pub(crate) size: [u32; 2],
+    pub(crate) alignment: [u32; 2],
+    pub(crate) padding: u32,
+    pub(crate) pads_walls: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Frame {
-    pub(super) layout: Layout,
+pub(crate) struct Frame {
+    pub(crate) layout: Layout,
     /// Where offsets count from.
-    pub(super) origin: [u32; 2],
+    pub(crate) origin: [u32; 2],
     /// The space for padded boxes.
-    pub(super) room: Pair,
+    pub(crate) room: Pair,
     /// Whether there is no padding and no alignment.
-    pub(super) is_plain: bool,
+    pub(crate) is_plain: bool,
 }
 
 impl Frame {
-    pub(super) fn new(layout: Layout) -> Result<Self, Error> {
+    pub(crate) fn new(layout: Layout) -> Result<Self, AtlasError> {
         let Layout {
             size,
             alignment,
@@ -53,25 +53,19 @@ impl Frame {
             is_plain: padding == 0 && alignment == [1; 2],
         };
         for axis in 0..2 {
-            if size[axis] == 0 {
-                return Err(Error::ZeroSide { axis });
-            } else if alignment[axis] == 0 {
-                return Err(Error::ZeroSetting {
+            if alignment[axis] == 0 {
+                return Err(AtlasError::ZeroSetting {
                     setting: "alignment",
                 });
             }
-            let narrow = |length: u32| u16::try_from(length).map_err(|_| Error::Overflow);
+            let narrow = |length: u32| u16::try_from(length).map_err(|_| AtlasError::TooLarge);
             let padded = narrow(size[axis].saturating_add(padding))?;
             narrow(alignment[axis])?;
             let wall = if pads_walls { padding } else { 0 };
             frame.origin[axis] = wall.next_multiple_of(alignment[axis]);
             let margins = frame.origin[axis] + wall;
             if margins >= size[axis] {
-                return Err(Error::Oversize {
-                    axis,
-                    size: u64::from(margins) + 1,
-                    capacity: size[axis].into(),
-                });
+                return Err(AtlasError::NoRoom { axis });
             }
             frame.room[axis] = padded - margins as u16;
         }
@@ -80,25 +74,25 @@ impl Frame {
 
     /// The size of a box that a page can hold.
     #[inline]
-    pub(super) fn check(&self, size: [u32; 2]) -> Option<Pair> {
+    pub(crate) fn check(&self, size: [u32; 2]) -> Option<Pair> {
         let most = self.largest();
         (size[0] <= most[0] && size[1] <= most[1]).then(|| size.map(|side| side as u16))
     }
 
     #[inline]
-    pub(super) fn largest(&self) -> [u32; 2] {
+    pub(crate) fn largest(&self) -> [u32; 2] {
         self.room.map(|side| u32::from(side) - self.layout.padding)
     }
 
     /// The space that a box needs.
     #[inline]
-    pub(super) fn padded(&self, size: Pair) -> Pair {
+    pub(crate) fn padded(&self, size: Pair) -> Pair {
         size.map(|side| side + self.layout.padding as u16)
     }
 
     /// The space that it takes: up to the next aligned offset, or to the wall of `within`.
     #[inline]
-    pub(super) fn footprint(&self, padded: Pair, within: Pair) -> Pair {
+    pub(crate) fn footprint(&self, padded: Pair, within: Pair) -> Pair {
         if self.is_plain {
             return padded;
         }
@@ -116,7 +110,7 @@ impl Frame {
 
     /// The area of the aligned cells that a padded box, or the room, touches.
     #[inline]
-    pub(super) fn touched(&self, padded: Pair) -> u64 {
+    pub(crate) fn touched(&self, padded: Pair) -> u64 {
         if self.is_plain {
             return area(padded).into();
         }
@@ -125,7 +119,7 @@ impl Frame {
     }
 
     /// The whole cells of a page, or 1 where a wall cuts even the first short.
-    pub(super) fn whole_cells(&self) -> [u64; 2] {
+    pub(crate) fn whole_cells(&self) -> [u64; 2] {
         [0, 1].map(|axis| {
             (u32::from(self.room[axis]) / self.layout.alignment[axis])
                 .max(1)
@@ -135,7 +129,7 @@ impl Frame {
 
     /// The box as the online algorithm sees it. One that needs the cell that a wall cuts short spans its
     /// whole axis, so that cell is not counted.
-    pub(super) fn cells(&self, size: Pair) -> [u64; 2] {
+    pub(crate) fn cells(&self, size: Pair) -> [u64; 2] {
         let (padded, whole) = (self.padded(size), self.whole_cells());
         [0, 1].map(|axis| {
             u64::from(u32::from(padded[axis]).div_ceil(self.layout.alignment[axis]))
@@ -145,7 +139,7 @@ impl Frame {
 
     /// An offset as the user sees it.
     #[inline]
-    pub(super) fn offset(&self, at: Pair) -> [u32; 2] {
+    pub(crate) fn offset(&self, at: Pair) -> [u32; 2] {
         [0, 1].map(|axis| self.origin[axis] + u32::from(at[axis]))
     }
 }

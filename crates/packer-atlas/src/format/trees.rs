@@ -1,8 +1,8 @@
 //! The trees as a cache. They are loaded by making the same cuts again, so whatever the numbers are, the
 //! leaves are disjoint.
 
-use crate::atlas::packing::AtlasProblem;
-use crate::atlas::tree::{NONE, NodeId, Use};
+use crate::packing::AtlasProblem;
+use crate::tree::{NONE, NodeId, Use};
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
 use robust_core::Error;
@@ -16,7 +16,7 @@ const TAKEN: u32 = 1;
 const DIVIDED: u32 = 2;
 
 impl AtlasProblem {
-    pub(super) fn write_trees(&self, cache: &mut Writer) {
+    pub(crate) fn write_trees(&self, cache: &mut Writer) {
         let nodes = &self.forest.nodes;
         let ranks: BTreeMap<NodeId, u32> = self.forest.free.all(nodes).zip(0..).collect();
         cache.put(&self.failures).put(
@@ -47,7 +47,7 @@ impl AtlasProblem {
         }
     }
 
-    pub(super) fn read_trees(&mut self, cache: &mut Reader) -> Result<(), Error> {
+    pub(crate) fn read_trees(&mut self, cache: &mut Reader) -> Result<(), Error> {
         let resisted: Vec<u64>;
         (self.failures, resisted) = cache.get()?;
         self.pages

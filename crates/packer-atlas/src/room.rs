@@ -1,8 +1,8 @@
 //! Choosing the part of a page in which to make room.
 
-use super::frame::{Pair, area, fits};
-use super::packing::{AtlasProblem, Spot};
-use super::tree::{Forest, NONE, NodeId, Run, Use};
+use crate::frame::{Pair, area, fits};
+use crate::packing::{AtlasProblem, Spot};
+use crate::tree::{Forest, NONE, NodeId, Run, Use};
 
 use alloc::vec::Vec;
 use robust_core::{Allowance, Plan};
@@ -121,7 +121,7 @@ impl<T: Copy, const N: usize> Best<T, N> {
 impl AtlasProblem {
     /// Moves after which a box of this size finds a leaf. Their places are reserved.
     #[inline]
-    pub(super) fn plan_room(
+    pub(crate) fn plan_room(
         &mut self,
         size: Pair,
         allowance: &mut Allowance,

@@ -3,9 +3,9 @@
 //! The parts are unhooked but left whole, so a failure only has to give back the new places and hook the
 //! parts in again.
 
-use super::frame::{Pair, area};
-use super::packing::{AtlasProblem, Spot, rank};
-use super::tree::{NONE, Node, NodeId, Run, Use};
+use crate::frame::{Pair, area};
+use crate::packing::{AtlasProblem, Spot, rank};
+use crate::tree::{NONE, Node, NodeId, Run, Use};
 use alloc::vec::Vec;
 use robust_core::{Allowance, Plan, Slot, Volume};
 
@@ -17,7 +17,7 @@ const WORK_PER_BOX: usize = 7;
 
 /// What one attempt works with. It is kept so that the next need not allocate.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Clearing {
+pub(crate) struct Clearing {
     nodes: Vec<NodeId>,
     /// The rank and the slot of each box.
     boxes: Vec<u64>,
@@ -26,7 +26,7 @@ pub(super) struct Clearing {
 
 impl AtlasProblem {
     /// Empties whole pages into the holes of the others, and into all but one of themselves.
-    pub(super) fn clear_pages(
+    pub(crate) fn clear_pages(
         &mut self,
         pages: &[u32],
         allowance: &mut Allowance,
@@ -56,7 +56,7 @@ impl AtlasProblem {
 
     /// Places the boxes of a run anew, in it or in holes elsewhere, so that a box of `size` then finds a
     /// leaf. The run has no free neighbour, and is a root or only a part of its parent.
-    pub(super) fn clear_run(
+    pub(crate) fn clear_run(
         &mut self,
         run: Run,
         size: Pair,

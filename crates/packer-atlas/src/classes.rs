@@ -1,7 +1,7 @@
 //! The free leaves of the trees, filed by size. Bit masks find a fitting one in bounded time.
 
-use super::frame::{Pair, fits};
-use super::tree::{NONE, Node, NodeId, Nodes, Use};
+use crate::frame::{Pair, fits};
+use crate::tree::{NONE, Node, NodeId, Nodes, Use};
 use alloc::vec::Vec;
 use robust_core::internal::{grown, log_class};
 
@@ -85,7 +85,7 @@ fn bits(mask: u64, first: usize) -> impl Iterator<Item = usize> {
 /// Best fit alone lets small boxes break up every large hole, and keeps every page in use. Where nothing may move
 /// to mend that, the best fit is taken only within the lowest *tier* that has any, which keeps the far end whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Tiers {
+pub(crate) enum Tiers {
     One,
     /// Groups of pages, which get larger as their numbers rise.
     Pages,
@@ -94,7 +94,7 @@ pub(super) enum Tiers {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Classes {
+pub(crate) struct Classes {
     tables: Vec<Table>,
     tiers: Tiers,
     /// Multiplies an offset on the y axis to give its quarter in the high 32 bits; 0 if that does not count.
@@ -102,7 +102,7 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub(super) fn new(tiers: Tiers, room: Pair) -> Self {
+    pub(crate) fn new(tiers: Tiers, room: Pair) -> Self {
         let per_quarter = if tiers == Tiers::Quarters {
             (4 << 32) / u64::from(room[1])
         } else {
@@ -116,7 +116,7 @@ impl Classes {
     }
 
     /// The first tier of a page, whose tables are set up if they are new.
-    pub(super) fn tier(&mut self, page: u32) -> u8 {
+    pub(crate) fn tier(&mut self, page: u32) -> u8 {
         let (first, count) = match self.tiers {
             Tiers::One => (0, 1),
             Tiers::Pages => (log_class((page / 2).into(), 2), 1),
@@ -128,7 +128,7 @@ impl Classes {
 
     /// Makes a leaf free, and the first of its class.
     #[inline(always)]
-    pub(super) fn file(&mut self, nodes: &mut [Node], id: NodeId) {
+    pub(crate) fn file(&mut self, nodes: &mut [Node], id: NodeId) {
         let node = &mut nodes[id as usize];
         let (width, height) = (class(node.size[0]), class(node.size[1]));
         let tier = node.tier + ((u64::from(node.at[1]) * self.per_quarter) >> 32) as u8;
@@ -142,7 +142,7 @@ impl Classes {
     }
 
     #[inline(always)]
-    pub(super) fn unfile(&mut self, nodes: &mut [Node], id: NodeId) {
+    pub(crate) fn unfile(&mut self, nodes: &mut [Node], id: NodeId) {
         let Node {
             link: newer,
             older,
@@ -164,7 +164,7 @@ impl Classes {
 
     /// Among the lowest leaves that hold the size, the narrowest.
     #[inline(always)]
-    pub(super) fn find(&self, nodes: &Nodes, size: Pair) -> Option<NodeId> {
+    pub(crate) fn find(&self, nodes: &Nodes, size: Pair) -> Option<NodeId> {
         self.search(nodes, size, PROBES)
     }
 
@@ -188,7 +188,7 @@ impl Classes {
     }
 
     /// Looks at every leaf, and makes one that holds the size the first of its class.
-    pub(super) fn promote(&mut self, nodes: &mut Nodes, size: Pair) -> bool {
+    pub(crate) fn promote(&mut self, nodes: &mut Nodes, size: Pair) -> bool {
         let leaf = self.search(nodes, size, usize::MAX);
         leaf.inspect(|&leaf| {
             self.unfile(&mut nodes.all, leaf);
@@ -198,7 +198,7 @@ impl Classes {
     }
 
     /// For each height, one of the widest leaves.
-    pub(super) fn widest(&self) -> impl Iterator<Item = NodeId> {
+    pub(crate) fn widest(&self) -> impl Iterator<Item = NodeId> {
         self.tables.iter().flat_map(|table| {
             bits(table.heights_from(0), 0)
                 .map(|height| table.heads[height][table.widths[height].ilog2() as usize])
@@ -206,7 +206,7 @@ impl Classes {
     }
 
     /// Every free leaf. Within a class, the latest comes first.
-    pub(super) fn all<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = NodeId> {
+    pub(crate) fn all<'a>(&'a self, nodes: &'a Nodes) -> impl Iterator<Item = NodeId> {
         let heads = self
             .tables
             .iter()

@@ -1,6 +1,6 @@
 //! Emptying the lightest pages.
 
-use super::packing::{AtlasProblem, Page, Spot};
+use crate::packing::{AtlasProblem, Page, Spot};
 use alloc::vec::Vec;
 use robust_core::{Allowance, Plan, Repair, Volume};
 
@@ -11,7 +11,7 @@ const WIDTHS: [usize; 9] = [1, 2, 3, 4, 6, 8, 12, 16, 24];
 const PAGES_PER_RESTING: u64 = 4;
 
 impl AtlasProblem {
-    pub(super) fn empty_lightest(&mut self, level: u32, allowance: &mut Allowance) -> Repair<Spot> {
+    pub(crate) fn empty_lightest(&mut self, level: u32, allowance: &mut Allowance) -> Repair<Spot> {
         let width = WIDTHS.get(level as usize).copied();
         let mut pages = self.lightest(width.unwrap_or(1), allowance);
         if Some(pages.len()) != width {
@@ -59,13 +59,16 @@ impl AtlasProblem {
         pinned
             .into_iter()
             .for_each(|page| keys[page as usize] = u64::MAX);
-        if count < keys.len() {
-            keys.select_nth_unstable(count);
-            keys.truncate(count);
+        // `count` is small, so most keys fail the first comparison.
+        let mut least: Vec<u64> = Vec::with_capacity(count + 1);
+        for key in keys {
+            if key < least.get(count - 1).copied().unwrap_or(u64::MAX) {
+                least.insert(least.partition_point(|&other| other < key), key);
+                least.truncate(count);
+            }
         }
-        keys.sort_unstable();
-        keys.into_iter()
-            .filter(|&key| key < u64::MAX)
+        least
+            .into_iter()
             .map(|key| key as u32 & u32::MAX >> 1)
             .collect()
     }

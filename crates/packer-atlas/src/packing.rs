@@ -1,10 +1,10 @@
 //! The boxes and pages of an atlas. The places are the truth, and the trees are an index of them.
 
-use super::classes::{Classes, Tiers};
-use super::clearing::Clearing;
-use super::frame::{Frame, Pair, area};
-use super::rebuild::Piece;
-use super::tree::{Forest, NONE, NodeId, Use};
+use crate::classes::{Classes, Tiers};
+use crate::clearing::Clearing;
+use crate::frame::{Frame, Pair, area};
+use crate::rebuild::Piece;
+use crate::tree::{Forest, NONE, NodeId, Use};
 use alloc::vec::Vec;
 use robust_core::internal::grown;
 use robust_core::{Settings, Slot};
@@ -14,16 +14,16 @@ const FEW_PAGES: u32 = 4;
 
 /// Where a box lies.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spot {
-    pub(super) page: u32,
-    pub(super) at: Pair,
+pub(crate) struct Spot {
+    pub(crate) page: u32,
+    pub(crate) at: Pair,
     /// Its leaf, if the page has a tree. This is no part of the place.
-    pub(super) leaf: NodeId,
+    pub(crate) leaf: NodeId,
 }
 
 impl Spot {
     /// The place of every empty box.
-    pub(super) const NOWHERE: Spot = Spot {
+    pub(crate) const NOWHERE: Spot = Spot {
         page: 0,
         at: [0; 2],
         leaf: NONE,
@@ -38,58 +38,58 @@ impl PartialEq for Spot {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Item {
-    pub(super) size: Pair,
-    pub(super) spot: Option<Spot>,
+pub(crate) struct Item {
+    pub(crate) size: Pair,
+    pub(crate) spot: Option<Spot>,
 }
 
 impl Item {
     /// An empty box takes no space, and is in no page.
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         area(self.size) == 0
     }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Page {
+pub(crate) struct Page {
     /// The area of its boxes.
-    pub(super) volume: u64,
+    pub(crate) volume: u64,
     /// Whether it is the online algorithm's. It then has no tree.
-    pub(super) is_claimed: bool,
+    pub(crate) is_claimed: bool,
     /// When it last resisted a repair, counted in such failures; 0 if it has not.
-    pub(super) resisted: u64,
+    pub(crate) resisted: u64,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct AtlasProblem {
-    pub(super) frame: Frame,
-    pub(super) max_pages: Option<u32>,
-    pub(super) items: Vec<Item>,
-    pub(super) pages: Vec<Page>,
-    pub(super) forest: Forest,
+pub(crate) struct AtlasProblem {
+    pub(crate) frame: Frame,
+    pub(crate) max_pages: Option<u32>,
+    pub(crate) items: Vec<Item>,
+    pub(crate) pages: Vec<Page>,
+    pub(crate) forest: Forest,
     /// The pages that hold a box.
-    pub(super) pages_in_use: u32,
+    pub(crate) pages_in_use: u32,
     /// No page below this one is spare.
-    pub(super) first_spare: u32,
+    pub(crate) first_spare: u32,
     /// Whether some page that holds a box, and is not claimed, may lack its tree.
-    pub(super) is_behind: bool,
+    pub(crate) is_behind: bool,
     /// The cells that all boxes touch, and the number of boxes no two of which can share a page.
-    pub(super) touched: u64,
-    pub(super) large: u32,
+    pub(crate) touched: u64,
+    pub(crate) large: u32,
     /// The most that any box ever placed has touched, for each unit of its area.
-    pub(super) density: f64,
+    pub(crate) density: f64,
     /// The repairs that have failed.
-    pub(super) failures: u64,
+    pub(crate) failures: u64,
     /// The free leaf for the box that is arriving, or `NONE`.
-    pub(super) hole: NodeId,
+    pub(crate) hole: NodeId,
     /// The size that was last refused, until anything changes. It only saves asking again.
-    pub(super) refused: Option<[u32; 2]>,
-    pub(super) scratch: Clearing,
+    pub(crate) refused: Option<[u32; 2]>,
+    pub(crate) scratch: Clearing,
 }
 
 impl AtlasProblem {
-    pub(super) fn new(frame: Frame, max_pages: Option<u32>, settings: &Settings) -> Self {
+    pub(crate) fn new(frame: Frame, max_pages: Option<u32>, settings: &Settings) -> Self {
         let tiers = match max_pages {
             Some(..=FEW_PAGES) if settings.rarely_moves() => Tiers::Quarters,
             _ if settings.rarely_moves() => Tiers::Pages,
@@ -118,23 +118,23 @@ impl AtlasProblem {
     }
 
     #[inline]
-    pub(super) fn item(&self, slot: Slot) -> Item {
+    pub(crate) fn item(&self, slot: Slot) -> Item {
         self.items[slot as usize]
     }
 
     /// The boxes that take space, with their slots and places.
-    pub(super) fn placed(&self) -> impl Iterator<Item = (Slot, Pair, Spot)> {
+    pub(crate) fn placed(&self) -> impl Iterator<Item = (Slot, Pair, Spot)> {
         let placed = (0..).zip(&self.items).filter(|(_, item)| !item.is_empty());
         placed.filter_map(|(slot, item)| Some((slot, item.size, item.spot?)))
     }
 
     #[inline]
-    pub(super) fn has_spare_page(&self) -> bool {
+    pub(crate) fn has_spare_page(&self) -> bool {
         self.max_pages.is_none_or(|most| self.pages_in_use < most)
     }
 
     /// The lowest page that has no box and no claim.
-    pub(super) fn spare_page(&mut self) -> u32 {
+    pub(crate) fn spare_page(&mut self) -> u32 {
         let is_busy = |page: &Page| page.volume > 0 || page.is_claimed;
         let busy = self
             .pages
@@ -148,13 +148,13 @@ impl AtlasProblem {
 
     /// Takes the corner of a free leaf for a box.
     #[inline]
-    pub(super) fn take(&mut self, hole: NodeId, size: Pair) -> Spot {
+    pub(crate) fn take(&mut self, hole: NodeId, size: Pair) -> Spot {
         take(&mut self.forest, &self.frame, hole, size)
     }
 
     /// Counts a box as lying at its spot.
     #[inline(always)]
-    pub(super) fn record(&mut self, slot: Slot, spot: Spot) {
+    pub(crate) fn record(&mut self, slot: Slot, spot: Spot) {
         let item = &mut self.items[slot as usize];
         item.spot = Some(spot);
         let (size, volume) = (item.size, u64::from(area(item.size)));
@@ -178,7 +178,7 @@ impl AtlasProblem {
 
     /// The reverse of [`record`](Self::record). Returns the spot.
     #[inline(always)]
-    pub(super) fn erase(&mut self, slot: Slot) -> Option<Spot> {
+    pub(crate) fn erase(&mut self, slot: Slot) -> Option<Spot> {
         let item = &mut self.items[slot as usize];
         let (size, spot) = (item.size, item.spot.take().filter(|_| area(item.size) > 0)?);
         let ((touched, large), page) = (self.weight(size), &mut self.pages[spot.page as usize]);
@@ -194,7 +194,7 @@ impl AtlasProblem {
 
     /// The cells that a box touches, and 1 if it is over half a page on both axes.
     #[inline]
-    pub(super) fn weight(&self, size: Pair) -> (u64, u32) {
+    pub(crate) fn weight(&self, size: Pair) -> (u64, u32) {
         let (padded, room) = (self.frame.padded(size), self.frame.room);
         (
             self.frame.touched(padded),
@@ -203,7 +203,7 @@ impl AtlasProblem {
     }
 
     /// Takes away the tree of a page, until the next [`catch_up`](Self::catch_up).
-    pub(super) fn forget(&mut self, page: u32) {
+    pub(crate) fn forget(&mut self, page: u32) {
         let nodes = self.forest.nodes_of(page);
         self.unbind(&nodes);
         self.forest.fell(page);
@@ -211,7 +211,7 @@ impl AtlasProblem {
     }
 
     /// Has the boxes of these nodes forget their leaves.
-    pub(super) fn unbind(&mut self, nodes: &[NodeId]) {
+    pub(crate) fn unbind(&mut self, nodes: &[NodeId]) {
         for node in nodes
             .iter()
             .map(|&id| &self.forest.nodes[id])
@@ -225,7 +225,7 @@ impl AtlasProblem {
 
     /// Follows every change. It gives each page that lacks its tree a new one, which can only fail for places from outside.
     #[inline]
-    pub(super) fn catch_up(&mut self) -> Option<()> {
+    pub(crate) fn catch_up(&mut self) -> Option<()> {
         self.refused = None;
         if self.is_behind {
             self.rebuild()
@@ -259,7 +259,7 @@ impl AtlasProblem {
         Some(())
     }
 
-    pub(super) fn piece(&self, owner: Slot, size: Pair, at: Pair) -> Piece {
+    pub(crate) fn piece(&self, owner: Slot, size: Pair, at: Pair) -> Piece {
         let within = [0, 1].map(|axis| self.frame.room[axis] - at[axis]);
         Piece {
             at,
@@ -269,7 +269,7 @@ impl AtlasProblem {
     }
 
     /// The same places, under another frame or limit that allows them.
-    pub(super) fn widen(&mut self, frame: Frame, max_pages: Option<u32>, settings: &Settings) {
+    pub(crate) fn widen(&mut self, frame: Frame, max_pages: Option<u32>, settings: &Settings) {
         let mut wider = AtlasProblem {
             density: self.density,
             ..AtlasProblem::new(frame, max_pages, settings)
@@ -288,8 +288,8 @@ impl AtlasProblem {
     }
 }
 
-#[inline(always)]
-pub(super) fn take(forest: &mut Forest, frame: &Frame, hole: NodeId, size: Pair) -> Spot {
+#[inline(never)]
+pub(crate) fn take(forest: &mut Forest, frame: &Frame, hole: NodeId, size: Pair) -> Spot {
     let leaf = forest.take(
         hole,
         frame.footprint(frame.padded(size), forest.nodes[hole].size),
@@ -304,6 +304,6 @@ pub(super) fn take(forest: &mut Forest, frame: &Frame, hole: NodeId, size: Pair)
 
 /// Orders boxes for packing: the tallest first.
 #[inline]
-pub(super) fn rank(size: Pair) -> u32 {
+pub(crate) fn rank(size: Pair) -> u32 {
     !(u32::from(size[1]) << 16 | u32::from(size[0]))
 }

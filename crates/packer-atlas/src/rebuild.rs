@@ -1,15 +1,15 @@
 //! Finding a tree for boxes that are in place already: after a repack, after growing, and after loading.
 
-use super::frame::Pair;
-use super::tree::{Forest, NodeId};
+use crate::frame::Pair;
+use crate::tree::{Forest, NodeId};
 use alloc::vec;
 
 /// The footprint of a box, and what its leaf is to name.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
-    pub(super) at: Pair,
-    pub(super) size: Pair,
-    pub(super) owner: u32,
+pub(crate) struct Piece {
+    pub(crate) at: Pair,
+    pub(crate) size: Pair,
+    pub(crate) owner: u32,
 }
 
 impl Piece {
@@ -34,7 +34,7 @@ impl Forest {
     /// Gives a page without a tree one in which these pieces are taken, and reports the leaf of each. There
     /// is at least one, and all lie within the room. `None`, with the tree unfinished, if no straight cuts
     /// part them.
-    pub(super) fn grow_around(
+    pub(crate) fn grow_around(
         &mut self,
         page: u32,
         room: Pair,
