@@ -6,7 +6,7 @@ use crate::frame::{Frame, Pair};
 use crate::packing::{AtlasProblem, Spot, rank, take};
 use crate::tree::{Forest, NONE};
 use alloc::vec::Vec;
-use robust_core::internal::Labour;
+use robust_core::internal::{Labour, sort};
 use robust_core::{Bound, FlexibleOnline, Offline, Plan, Slot};
 use robust_geometry::{Block, Blocks, Cuboid, allotted, nested_slab};
 
@@ -86,7 +86,7 @@ fn pack_in_order(
     let mut keys: Vec<u64> = boxes
         .map(|&slot| u64::from(rank(atlas.item(slot).size)) << 32 | u64::from(slot))
         .collect();
-    keys.sort_unstable();
+    sort(&mut keys);
     let mut pages = 0;
     let places = keys.iter().map(|&key| {
         Some((

@@ -7,6 +7,7 @@ use crate::frame::{Pair, area};
 use crate::packing::{AtlasProblem, Spot, rank};
 use crate::tree::{NONE, Node, NodeId, Run, Use};
 use alloc::vec::Vec;
+use robust_core::internal::sort;
 use robust_core::{Allowance, Plan, Slot, Volume};
 
 /// Stands for the box that room is made for. It has rank 0, and so is placed first.
@@ -140,7 +141,7 @@ impl AtlasProblem {
 
     /// Takes a place for each box, the tallest first, in `fresh` pages if there is no hole.
     fn place_all(&mut self, clearing: &mut Clearing, newcomer: Pair, fresh: &[u32]) -> bool {
-        clearing.boxes.sort_unstable();
+        sort(&mut clearing.boxes);
         let mut fresh = fresh.iter();
         clearing.boxes.iter().all(|&key| {
             let slot = key as Slot;

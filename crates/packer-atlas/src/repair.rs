@@ -2,6 +2,7 @@
 
 use crate::packing::{AtlasProblem, Page, Spot};
 use alloc::vec::Vec;
+use robust_core::internal::sort;
 use robust_core::{Allowance, Plan, Repair, Volume};
 
 /// How many pages each level empties. Their boxes go, tallest first, into the holes of the other pages and
@@ -13,7 +14,7 @@ const PAGES_PER_RESTING: u64 = 4;
 impl AtlasProblem {
     pub(crate) fn empty_lightest(&mut self, level: u32, allowance: &mut Allowance) -> Repair<Spot> {
         let width = WIDTHS.get(level as usize).copied();
-        let mut pages = self.lightest(width.unwrap_or(1), allowance);
+        let pages = self.lightest(width.unwrap_or(1), allowance);
         if Some(pages.len()) != width {
             // The next round starts from another page.
             self.failures = self.failures.saturating_add(1);
@@ -31,7 +32,9 @@ impl AtlasProblem {
             return Repair::Unaffordable;
         }
         // The highest page is the one that stays empty.
-        pages.sort_unstable();
+        let mut numbers: Vec<u64> = pages.into_iter().map(u64::from).collect();
+        sort(&mut numbers);
+        let pages: Vec<u32> = numbers.into_iter().map(|page| page as u32).collect();
         self.clear_pages(&pages, allowance)
             .map_or(Repair::Failed, |reserved| Repair::Reserved {
                 reserved,

@@ -246,6 +246,18 @@ impl Board<VectorPlace> for VectorBoard<'_> {
         &self.items[region as usize]
     }
 
+    fn fit_together(&self, slots: &mut dyn Iterator<Item = Slot>) -> Option<bool> {
+        self.problem.bins.drained().is_empty().then_some(())?;
+        let mut room = Amounts::from_slice(self.problem.vectors.capacity());
+        for size in slots.map(|slot| self.size::<0>(slot)) {
+            if !fits(size, &room) {
+                return Some(false);
+            }
+            subtract(&mut room, size);
+        }
+        Some(true)
+    }
+
     fn kinds(&self, slots: &[Slot]) -> Vec<u32> {
         number_kinds(slots.iter().map(|&slot| self.problem.vectors.size(slot)))
     }

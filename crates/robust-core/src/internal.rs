@@ -6,7 +6,7 @@ pub use crate::compaction::{Board, Entry, Evicted, Quest, number_kinds};
 pub use crate::display::{Counted, Listed};
 pub use crate::error::require;
 pub use crate::hashing::{HashMap, HashSet, hash_words};
-pub use crate::number::{checked_volume, gcd, grown, log_class, set_bits};
+pub use crate::number::{checked_volume, gcd, grown, log_class, set_bits, sort};
 pub use crate::problem::{Hooks, Inspect, Labour, Limit, Resized, Zone, priced_moves};
 pub use alloc::vec::Vec;
 

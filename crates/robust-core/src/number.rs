@@ -85,6 +85,12 @@ pub fn grown<T: Default>(vector: &mut Vec<T>, index: usize) -> &mut T {
     &mut vector[index]
 }
 
+/// One sort for all that an atlas calls: each copy, and each element type, costs kilobytes of code.
+#[inline(never)]
+pub fn sort(keys: &mut [u64]) {
+    keys.sort_unstable();
+}
+
 /// The greatest common divisor.
 pub fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }

@@ -112,6 +112,11 @@ pub trait Board<Place> {
         None
     }
 
+    /// Whether a bin holds these items. `None` if bins differ, or a place is more than a bin.
+    fn fit_together(&self, _slots: &mut dyn Iterator<Item = Slot>) -> Option<bool> {
+        None
+    }
+
     /// For each of these items, a number that it shares with those of its kind, counting from 0.
     fn kinds(&self, slots: &[Slot]) -> Vec<u32>;
 

@@ -7,6 +7,7 @@
 mod board;
 mod bound;
 mod descent;
+mod exact;
 mod layout;
 mod options;
 mod order;
@@ -19,6 +20,7 @@ pub use board::{Board, Entry, Evicted, Quest, number_kinds};
 pub use options::{Compacted, Compaction, Progress};
 
 pub(crate) use bound::least_cost_within;
+pub(crate) use exact::{Exact, Unfinished};
 pub(crate) use layout::{Goods, Measure};
 pub(crate) use options::Meter;
 pub(crate) use order::Candidate;

@@ -274,13 +274,13 @@ impl<'a, Place: Clone + PartialEq> Search<'a, Place> {
         packing: Option<Plan<Place>>,
     ) -> Option<Plan<Place>> {
         let (mut patience, end) = (16, self.helpers.meter.total);
-        let mut level = packing.and_then(|packing| self.adopt(&packing, end / 4));
+        let mut level = packing.and_then(|packing| self.adopt(&packing, end / 32));
         while level.is_none() && self.helpers.meter.allows(self.work(), end) {
             self.walk.layout.go_to(&Plan::new());
             self.walk.take_out(slot);
             if self.walk.place_all(patience, f64::INFINITY, end) {
                 self.walk.layout.journal.clear();
-                level = self.shorten(None, end.min(self.after(end / 16)));
+                level = self.shorten(None, end.min(self.after(end / 128)));
             }
             patience = (2 * patience).min(1 << 12);
         }

@@ -4,7 +4,8 @@
 use super::Packer;
 use super::journal::{Means, Payer};
 use crate::compaction::{
-    Board, Candidate, Goods, Helpers, Measure, Meter, Request, Search, least_cost_within,
+    Board, Candidate, Exact, Goods, Helpers, Measure, Meter, Request, Search, Unfinished,
+    least_cost_within,
 };
 use crate::problem::Labour;
 use crate::{
@@ -24,6 +25,8 @@ const ITEMS_PER_BIN: f64 = 16.0;
 const FEW_ITEMS: [f64; 2] = [400.0, 20.0];
 /// The offline search gets what `pack` gives it, down to this many items.
 const FEW_ITEMS_OFFLINE: f64 = 32.0;
+/// The share of that work for the exact search among a few items.
+const EXACT_SHARE: f64 = 0.5;
 /// The shares of the work for the lower bound, for shortening the offline plan, for the levels above that, and for
 /// shortening the best plan.
 const BOUND_SHARE: f64 = 0.05;
@@ -39,6 +42,9 @@ const ESCALATION: f64 = 16.0;
 /// A search that cannot be finished in the time left gets the work that fits this share of it. So does the offline
 /// packer, whose packing has yet to be turned into steps.
 const TIME_SHARE: f64 = 0.6;
+
+/// The search for room at a limit gets at most this many times its usual work.
+const MOST_STRETCH: f64 = 10.0;
 
 /// What one search has shown.
 struct Findings {
@@ -235,6 +241,14 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             return settled(lower_bound);
         }
 
+        let exact_meter = Meter::new(options, (effort * WORK * EXACT_SHARE) as u64, cost);
+        if let Some(exact) = Exact::new(&*boards[0], goods, &exact_meter)
+            && let Ok(least) = self.search_exactly(contest, exact, lower_bound)
+            && least == contest.best.cost
+        {
+            return settled(least);
+        }
+
         let detour = |targets| self.problem.route(targets);
         let repack = |request: Request| {
             let labour = Labour {
@@ -285,6 +299,35 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         }
     }
 
+    /// Offers the best plans, and returns the lowest cost within the limit that plans are judged by.
+    fn search_exactly(
+        &self,
+        contest: &mut Contest<P::Place>,
+        mut exact: Exact<P::Place>,
+        lower_bound: u64,
+    ) -> Result<u64, Unfinished> {
+        let (goods, cost, room) = (contest.goods, self.problem.cost(), self.limit().most());
+        let limit = match goods.measure {
+            Measure::Moves => contest.limit.moves as Volume,
+            Measure::Volume => contest.limit.volume,
+        };
+        let mut least = cost;
+        for goal in (exact.fewest_bins().max(lower_bound)..cost).rev() {
+            let Some(steps) = exact.cheapest(goal, room, limit)? else {
+                break;
+            };
+            let plan = Candidate::new(steps, goal, true, goods);
+            let price = plan.rank(goods.measure).1;
+            contest.offer(Some(plan));
+            // As good a plan may do without a spare bin.
+
+            let inside = exact.cheapest(goal, cost, price)?;
+            contest.offer(inside.map(|steps| Candidate::new(steps, goal, false, goods)));
+            least = goal;
+        }
+        Ok(least)
+    }
+
     fn boards(&self, goods: &Goods<P::Place>) -> Option<[Box<dyn Board<P::Place> + '_>; 2]> {
         let board = || self.problem.hooks()?.board(&goods.slots);
         Some([board()?, board()?])
@@ -305,18 +348,24 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// At a limit: steps that make room for an arrival among few items, found with so much work.
     pub(super) fn search_room_for(&self, slot: Slot, work: u64) -> Option<Plan<P::Place>> {
         let goods = self.goods(Measure::Volume, Some(slot));
-        let meter = Meter::new(Compaction::within(MoveLimit::unlimited()), work, 0);
+        let to_beat = self.problem.cost().saturating_add(1);
+        let packing = self.offline_targets(&goods.slots, to_beat, Labour::of(work));
+        // If the items are known to fit, only the steps are missing, and a large budget buys more time for those.
+        let stretch = packing
+            .as_ref()
+            .map_or(1.0, |_| self.generosity().min(MOST_STRETCH));
+        let meter = Meter::new(
+            Compaction::within(MoveLimit::unlimited()),
+            (work as f64 * stretch) as u64,
+            0,
+        );
         let helpers = Helpers {
             detour: &|targets| self.problem.route(targets),
             repack: &|_| None,
             meter: &meter,
         };
         let mut search = Search::new(&goods, self.boards(&goods)?, helpers, 0);
-        let packing = self.offline_targets(
-            &goods.slots,
-            self.problem.cost().saturating_add(1),
-            Labour::of(work),
-        );
+
         search.admit(slot, packing.map(|(_, targets)| targets))
     }
 

@@ -324,7 +324,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let mut keys: Vec<u64> = own
             .map(|index| u64::from(steps[index].item.slot) << 32 | index as u64)
             .collect();
-        keys.sort_unstable();
+        crate::number::sort(&mut keys);
         let mut ordered = keys
             .into_iter()
             .map(|key| &steps[key as u32 as usize])

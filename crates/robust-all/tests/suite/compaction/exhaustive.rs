@@ -27,6 +27,14 @@ fn fewest_steps(
     start.sort_unstable_by(|a, b| b.cmp(a));
     let (mut seen, mut frontier, mut fewest) =
         (HashSet::from([start]), vec![start], BTreeMap::new());
+    let needed = |axis: usize| {
+        sizes
+            .iter()
+            .map(|size| size[axis])
+            .sum::<u32>()
+            .div_ceil(capacity[axis])
+    };
+    let by_volume = u64::from((0..capacity.len()).map(needed).max().unwrap());
     for steps in 0.. {
         for state in std::mem::take(&mut frontier) {
             let used = state.iter().filter(|&&set| set != 0).count();
@@ -44,7 +52,7 @@ fn fewest_steps(
                 }
             }
         }
-        if frontier.is_empty() {
+        if frontier.is_empty() || fewest.contains_key(&by_volume) {
             break;
         }
     }
@@ -82,9 +90,9 @@ fn scatter(rng: &mut Rng) -> (Vec<u32>, Vec<Vec<Vec<u32>>>) {
 
 /// `COMPACTION_CASES` runs more of them.
 #[test]
-fn the_cost_is_always_the_lowest_and_the_moves_nearly_always_the_fewest() {
+fn the_cost_is_the_lowest_and_the_moves_are_the_fewest() {
     let cases = std::env::var("COMPACTION_CASES").map_or(200, |cases| cases.parse().unwrap());
-    let (mut plans, mut too_long, mut proved) = (0, 0, 0);
+    let mut plans = 0;
     for case in 0..cases {
         let (capacity, layout) = scatter(&mut Rng::with_seed(case));
         let max_bins = (case % 2 == 0).then_some(layout.len() as u32);
@@ -110,21 +118,13 @@ fn the_cost_is_always_the_lowest_and_the_moves_nearly_always_the_fewest() {
                 ))
                 .unwrap();
             assert_eq!(
-                plan.update.cost(),
-                cost,
+                (plan.update.cost(), plan.lower_bound, plan.update.moves()),
+                (cost, cost, steps),
                 "case {case}, within {limit:?}: {layout:?} in {capacity:?}"
             );
-            assert!(
-                plan.lower_bound <= cost && plan.update.moves() >= steps,
-                "case {case}"
-            );
-            plans += u32::from(steps > 0);
-            too_long += u32::from(plan.update.moves() > steps);
-            proved += u32::from(steps > 0 && plan.lower_bound == cost);
+            assert_eq!(packer.validate(), Ok(()));
+            plans += u64::from(steps > 0);
         }
     }
-    println!(
-        "{plans} plans, {too_long} with more moves than needed, {proved} proved to save the most"
-    );
-    assert!(plans > cases as u32 && 100 * too_long <= plans && 2 * proved > plans);
+    assert!(2 * plans > cases, "few cases save anything");
 }

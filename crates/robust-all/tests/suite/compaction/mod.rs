@@ -109,10 +109,12 @@ fn equal_boxes_find_the_pattern_that_fits_one_bin() {
 
 #[test]
 fn a_large_budget_finds_the_steps_that_let_the_last_box_in() {
-    let builder = BinPacker::builder([160u32, 180, 160]).rotation(Rotation::Any);
-    let mut packer = builder.max_bins(1).migration(1000.0).build().unwrap();
-    assert!((0..11).all(|_| packer.insert([42, 100, 70]).is_ok()));
-    assert_eq!(packer.validate(), Ok(()));
+    for size in [[42, 100, 70], [100, 42, 70], [70, 100, 42]] {
+        let builder = BinPacker::builder([160u32, 180, 160]).rotation(Rotation::Any);
+        let mut packer = builder.max_bins(1).migration(1000.0).build().unwrap();
+        assert!((0..11).all(|_| packer.insert(size).is_ok()), "{size:?}");
+        assert_eq!(packer.validate(), Ok(()));
+    }
 }
 
 const SHAPES: [(Family, &[u32]); 4] = [
