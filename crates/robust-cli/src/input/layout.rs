@@ -1,7 +1,6 @@
 //! A layout file: items with their places.
 
 use super::columns::Role;
-
 use super::{InputError, Table};
 use crate::model::{Item, Layout, Place};
 use crate::space::Space;
@@ -61,7 +60,21 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
             format!("not placed in any bin, and so left out: {count}, from \"{id}\""),
         ));
     }
-    match bins.numbers() {
+    let mut numbers = bins.numbers();
+    // Numbers with gaps can pass a limit that their count keeps.
+    if let Some(most) = space
+        .max_bins
+        .filter(|&most| bins.names.len() <= most as usize)
+        && numbers
+            .take_if(|numbers| numbers.iter().any(|&bin| bin >= most))
+            .is_some()
+    {
+        note(InputError::new(
+            &layout.file,
+            "a bin's number is not below --max-bins, so the numbers are taken for names; JSON lists them as bin_names",
+        ));
+    }
+    match numbers {
         Some(numbers) => layout
             .items
             .iter_mut()

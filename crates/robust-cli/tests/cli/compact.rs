@@ -60,6 +60,14 @@ fn a_plan_says_whether_any_could_save_more() {
 }
 
 #[test]
+fn a_limit_of_the_present_count_accepts_numbers_with_gaps() {
+    let desk = Desk::with("l.csv", "id,bin,cpu,mem\na,7,1,1\nb,3,2,2\nc,3,2,2\n");
+    let command = format!("compact l.csv {VECTOR} --max-bins 2");
+    assert_eq!(desk.ok(&command), "step,id,from_bin,to_bin\n1,a,7,3\n");
+    assert!(desk.notes(&command).contains("taken for names"));
+}
+
+#[test]
 fn the_search_takes_a_seed_an_effort_and_a_time_limit() {
     let desk = Desk::with("t.csv", random_trace(2, 400, false));
     desk.ok(&format!(
@@ -151,7 +159,7 @@ fn a_faulty_layout_names_the_clash() {
         ),
         ("b,0,5,0,2,2", "--alignment 2", "expected a multiple of 2"),
         ("b,0,5,0,0,2", "", "has w 0; expected a side above 0"),
-        ("b,3,0,0,2,2", "--max-bins 2", "bin 3 is out of range"),
+        ("b,3,0,0,2,2", "--max-bins 1", "bin 3 is out of range"),
         (
             "a,1,0,0,2,2",
             "",
