@@ -4,6 +4,8 @@
 //! bound, or `pack` to search for a better one or to run an approximation scheme by name. Every
 //! `Solution` carries a lower bound on the optimum, computed in exact arithmetic.
 //!
+//! For hosts of different sizes and prices, and rules on where items go, describe a `Fleet` and call `pack_fleet`.
+//!
 //! The features `strip`, `bin` and `vector` each enable one family of problems; without any of them
 //! the crate is empty. `parallel` lets the search use all cores.
 //!
@@ -30,6 +32,8 @@ mod clock;
 #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod cubes;
 mod dynamic;
+#[cfg(feature = "vector-no-std")]
+mod fleet;
 mod grouping;
 #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 mod guillotine;
@@ -77,11 +81,15 @@ mod turns;
 
 pub use algorithm::Algorithm;
 pub use bounds::lower_bound;
+#[cfg(feature = "vector-no-std")]
+pub use fleet::{BinKind, Fleet, FleetItem, FleetSolution, Host, pack_fleet};
 pub use instance::Instance;
 pub use ladder::{backstop_cost, repack, repack_bound};
 pub use options::{Options, PackError};
 pub use pack::pack;
 pub use robust_core::{Bound, Error};
+#[cfg(feature = "vector-no-std")]
+pub use robust_core::{FleetPlace, Obstacle};
 #[cfg(any(feature = "bin-no-std", feature = "strip-no-std"))]
 pub use robust_geometry::Rotation;
 pub use solution::{Attainment, Placement, Solution};
@@ -97,3 +105,6 @@ pub(crate) use validate::check;
 
 #[doc(hidden)]
 pub use dynamic::{Aim, Ladder};
+#[cfg(feature = "vector-no-std")]
+#[doc(hidden)]
+pub use fleet::parts as fleet_parts;

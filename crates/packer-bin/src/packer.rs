@@ -52,7 +52,7 @@ impl<T: Scalar> BinPacker<T> {
     }
 }
 
-robust_core::packer_traits!(BinPacker, BinPlace<T>, with bins);
+robust_core::packer_traits!([T: Scalar] BinPacker<T>, T, BinPlace<T>, with bins);
 
 impl<T: Scalar> BinPackerBuilder<T> {
     robust_core::policy_options!();

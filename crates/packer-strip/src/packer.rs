@@ -53,7 +53,7 @@ impl<T: Scalar> StripPacker<T> {
     }
 }
 
-robust_core::packer_traits!(StripPacker, StripPlace<T>);
+robust_core::packer_traits!([T: Scalar] StripPacker<T>, T, StripPlace<T>);
 
 impl<T: Scalar> StripPackerBuilder<T> {
     robust_core::policy_options!();

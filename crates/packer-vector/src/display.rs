@@ -7,6 +7,16 @@ use robust_core::internal::{Counted, Listed};
 
 const BAR_WIDTH: usize = 32;
 
+/// One line, with a bar that is full for an overload.
+pub(crate) fn write_load(f: &mut Formatter, load: u128, capacity: u64) -> fmt::Result {
+    let filled = load.min(capacity.into()) * BAR_WIDTH as u128 / u128::from(capacity.max(1));
+    write!(
+        f,
+        "\n  [{:.<BAR_WIDTH$}] {load}/{capacity}",
+        "#".repeat(filled as usize)
+    )
+}
+
 /// Draws a load bar for each resource of each bin, and lists the bin's items: for snapshot tests
 /// and logs.
 impl<T: Scalar> Display for VectorPacker<T> {
@@ -30,12 +40,7 @@ impl<T: Scalar> Display for VectorPacker<T> {
             write!(f, "\n\nbin {}", residents[0].0)?;
             for (axis, &capacity) in vectors.capacity().iter().enumerate() {
                 let load: u64 = residents.iter().map(|(_, _, size)| size[axis]).sum();
-                let filled = u128::from(load) * BAR_WIDTH as u128 / u128::from(capacity);
-                write!(
-                    f,
-                    "\n  [{:.<BAR_WIDTH$}] {load}/{capacity}",
-                    "#".repeat(filled as usize)
-                )?;
+                write_load(f, load.into(), capacity)?;
             }
             for &(_, id, size) in residents {
                 let pinned = if self.is_pinned(id) { ", pinned" } else { "" };

@@ -18,14 +18,17 @@
 //! # Ok::<(), packer_vector::Error>(())
 //! ```
 //!
-//! An item's volume is the mean of its shares of the resources. With the feature `serde`, a
-//! [`VectorPacker`] can be saved and loaded.
+//! An item's volume is the mean of its shares of the resources.
+//!
+//! [`VectorPacker`] has bins that are all alike. For hosts of different sizes and prices, replicas that must be kept apart, or a
+//! layout that starts overloaded, use [`FleetPacker`]. With the feature `serde`, both can be saved and loaded.
 #![cfg_attr(not(test), no_std)]
 
 extern crate alloc;
 
 mod board;
 mod display;
+mod fleet;
 #[cfg(feature = "serde")]
 mod format;
 mod index;
@@ -39,11 +42,14 @@ mod problem;
 mod repair;
 mod vectors;
 
+pub use fleet::{FleetPacker, FleetPackerBuilder, Violation};
+pub use offline_approx::{BinKind, Fleet, FleetItem, Host};
 pub use packer::{VectorPacker, VectorPackerBuilder};
 pub use place::VectorPlace;
 pub use robust_core::{
-    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee,
-    ItemId, MoveLimit, Progress, Scalar, Settings, Stats, Step, Steps, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, FleetPlace,
+    Guarantee, ItemId, MoveLimit, Obstacle, Progress, Scalar, Settings, Stats, Step, Steps,
+    Suspended, Update,
 };
 
 /// The parts of a packer, for the checks of the theorems. Not covered by the compatibility promise.

@@ -130,7 +130,7 @@ impl<T: Scalar> VectorPacker<T> {
     robust_core::bin_methods!(VectorPlace);
 }
 
-robust_core::packer_traits!(VectorPacker, VectorPlace, with bins);
+robust_core::packer_traits!([T: Scalar] VectorPacker<T>, T, VectorPlace, with bins);
 
 impl<T: Scalar> VectorPackerBuilder<T> {
     robust_core::policy_options!();

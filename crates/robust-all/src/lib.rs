@@ -154,9 +154,13 @@ pub use offline_approx as offline;
 pub use packer_bin::{AllocId, Allocation, Atlas, AtlasBuilder, AtlasError, FreeRect, Move, Moves};
 pub use packer_bin::{BinPacker, BinPackerBuilder, BinPlace, Rotation};
 pub use packer_strip::{StripPacker, StripPackerBuilder, StripPlace};
+pub use packer_vector::{
+    BinKind, Fleet, FleetItem, FleetPacker, FleetPackerBuilder, Host, Violation,
+};
 pub use packer_vector::{VectorPacker, VectorPackerBuilder, VectorPlace};
 pub use robust_core as framework;
 pub use robust_core::{
-    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, Guarantee,
-    ItemId, MoveLimit, Progress, Scalar, Settings, Stats, Step, Steps, Suspended, Update,
+    AnyPlace, BinnedPacker, Bound, Clash, Compacted, Compaction, DynamicPacker, Error, FleetPlace,
+    Guarantee, ItemId, MoveLimit, Obstacle, Progress, Scalar, Settings, Stats, Step, Steps,
+    Suspended, Update,
 };

@@ -70,7 +70,20 @@ pub(crate) fn parse(text: &str, problem: Problem, read: &ReadOptions) -> Result<
                 .is_some_and(|name| size_key(name) == "height")
         });
     }
-    for limit in limits.iter_mut().filter(|limit| limit.unit.is_none()) {
+    limits
+        .iter_mut()
+        .try_for_each(|limit| imply_unit(limit, problem, read))?;
+    let kind = |limit: &Limit| limit.unit.map(|unit| unit.kind);
+    ensure!(
+        problem == Problem::Vector || limits.iter().all(|limit| kind(limit) == kind(&limits[0])),
+        "--capacity: expected units of one kind on all sides of a box, or on none"
+    );
+    Ok(limits)
+}
+
+/// Gives a limit without a unit the one that `--units` or its name implies.
+fn imply_unit(limit: &mut Limit, problem: Problem, read: &ReadOptions) -> Result<()> {
+    if limit.unit.is_none() {
         let name = limit.name.as_deref().unwrap_or_default();
         limit.unit = stated_unit(&[name], read)
             .map(|symbol| unit_of(symbol, name, problem))
@@ -80,12 +93,27 @@ pub(crate) fn parse(text: &str, problem: Problem, read: &ReadOptions) -> Result<
             limit.unit = limit.unit.or(Unit::called("plain").next());
         }
     }
-    let kind = |limit: &Limit| limit.unit.map(|unit| unit.kind);
-    ensure!(
-        problem == Problem::Vector || limits.iter().all(|limit| kind(limit) == kind(&limits[0])),
-        "--capacity: expected units of one kind on all sides of a box, or on none"
-    );
-    Ok(limits)
+    Ok(())
+}
+
+/// A resource of a bins file, with the largest number of its column. Its unit is the one written there, or else in its name.
+pub(crate) fn of_column(
+    axis: usize,
+    name: &str,
+    number: Decimal,
+    symbol: Option<&str>,
+    read: &ReadOptions,
+) -> Result<Limit> {
+    let unit = symbol
+        .or(names::before_unit(name).1)
+        .map(|symbol| unit_of(symbol, name, Problem::Vector));
+    let mut limit = Limit {
+        name: Some(name.to_owned()),
+        number,
+        unit: unit.transpose()?,
+        written: axis,
+    };
+    imply_unit(&mut limit, Problem::Vector, read).map(|()| limit)
 }
 
 /// The `x` of `px` parts nothing.

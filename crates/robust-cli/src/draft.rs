@@ -1,6 +1,8 @@
 //! From the options on the command line to a [`Space`].
 
 use crate::capacity::{self, Limit};
+use crate::fleet::Fleet;
+use crate::input::bins::BinsFile;
 use crate::names::size_key;
 use crate::options::{RuleOptions, Setting};
 use crate::space::{Problem, Space};
@@ -9,6 +11,7 @@ use crate::units::{Kind, MAX_PLACES, Precision, Scale, Units};
 use anyhow::{Context, Result, bail};
 use robust_all::Rotation;
 use robust_formats::number::{Decimal, Notation};
+use std::sync::Arc;
 
 /// The packers take volumes up to 2^96.
 const VOLUME_BITS: f64 = 96.0;
@@ -24,6 +27,7 @@ pub(crate) struct Draft<'a> {
     pub limits: Vec<Limit>,
     /// The limits in their base units.
     capacity: Vec<Decimal>,
+    bins: Option<BinsFile>,
     setting: &'a Setting,
 }
 
@@ -35,23 +39,29 @@ impl<'a> Draft<'a> {
         let problem = shape
             .problem
             .or(stated_problem)
+            .or(shape.bins.as_ref().map(|_| Problem::Vector))
             .context("expected --problem bin, strip or vector")?;
+        let bins = setting.read_bins()?;
         let limits = match (&shape.capacity, stated_capacity) {
+            _ if bins.is_some() => bins.iter().flat_map(|bins| bins.limits.clone()).collect(),
             (Some(text), _) => capacity::parse(text, problem, read)?,
             (None, Some(sides)) => sides
                 .iter()
                 .enumerate()
                 .map(|(axis, &side)| Limit::bare(axis, side))
                 .collect(),
-            (None, None) => bail!("expected --capacity, such as --capacity 512x512"),
+            (None, None) => bail!("expected --capacity, such as --capacity 512x512, or --bins"),
         };
         let capacity: Vec<_> = limits
             .iter()
             .map(Limit::in_base_unit)
             .collect::<Result<_, _>>()
             .context("--capacity")?;
+        let capacity = bins.as_ref().map_or(capacity, BinsFile::largest);
         let for_boxes = problem != Problem::Vector;
         let misplaced = [
+            ("--bins", bins.is_some() && for_boxes),
+            ("a column of rules", read.has_rules() && for_boxes),
             ("--rotate", shape.rotate && !for_boxes),
             ("--upright", shape.upright && !for_boxes),
             ("--cubes", shape.cubes && !for_boxes),
@@ -74,6 +84,7 @@ impl<'a> Draft<'a> {
             dimension: problem.dimension(capacity.len())?,
             limits,
             capacity,
+            bins,
             setting,
         })
     }
@@ -104,6 +115,9 @@ impl<'a> Draft<'a> {
             .iter()
             .flatten()
             .for_each(|&length| precision.observe(0, length));
+        self.bins
+            .iter()
+            .for_each(|bins| bins.observe(&mut precision));
         for (axis, limit) in self.limits.iter().enumerate() {
             let is_divisible = limit.unit.is_some_and(|unit| {
                 self.problem == Problem::Vector || ![Kind::Bytes, Kind::Pixels].contains(&unit.kind)
@@ -119,14 +133,30 @@ impl<'a> Draft<'a> {
                 scaled => scaled.with_context(|| option.to_owned()),
             };
         let [padding, alignment, max_height] = lengths;
-        let capacity = self
-            .capacity
-            .iter()
-            .enumerate()
-            .map(|(axis, &side)| scale("--capacity", axis, side, 1));
+        let fleet = self
+            .bins
+            .as_ref()
+            .map(|bins| bins.scaled(&units, None))
+            .transpose()?;
+        let capacity: Vec<u64> = match &fleet {
+            Some(fleet) => fleet.largest(),
+            None => self
+                .capacity
+                .iter()
+                .enumerate()
+                .map(|(axis, &side)| scale("--capacity", axis, side, 1))
+                .collect::<Result<_>>()?,
+        };
+        let fleet = fleet.or_else(|| {
+            self.setting
+                .read
+                .has_rules()
+                .then(|| Fleet::plain(&capacity, *max_bins))
+        });
         Ok(Space {
             problem: self.problem,
-            capacity: capacity.collect::<Result<_>>()?,
+            capacity,
+            fleet: fleet.map(Arc::new),
             rotation: self.setting.shape.rotation(),
             cubes: self.setting.shape.cubes,
             padding: padding.map_or(Ok(0), |value| scale("--padding", 0, value, 0))?,
@@ -246,7 +276,15 @@ impl Space {
             ),
             (
                 "--capacity",
-                shape.capacity.as_ref().is_none_or(same_capacity),
+                shape
+                    .capacity
+                    .as_ref()
+                    .is_none_or(|text| self.priced().is_none() && same_capacity(text)),
+            ),
+            ("--bins", shape.bins.is_none() || self.priced().is_some()),
+            (
+                "a column of rules",
+                !read.has_rules() || self.fleet.is_some(),
             ),
             ("--rotate", !shape.rotate || self.rotation == Rotation::Any),
             (

@@ -5,6 +5,7 @@ mod check;
 mod commands;
 mod draft;
 mod draw;
+mod fleet;
 mod input;
 mod model;
 mod names;
@@ -41,6 +42,8 @@ Examples:
   robust-pack replay sprites.csv --problem bin --capacity 256x256 --report run.html
   robust-pack compare cluster.csv --problem vector --capacity 32x128
   robust-pack compact hosts.csv --problem vector --capacity 32x128 --max-moves 10
+  robust-pack compact pods.csv --bins nodes.csv
+  
   robust-pack pack cartons.csv --problem bin --capacity 120x80x150 --upright --svg pallets.svg
 
 Exit status: 0 on success, 1 when check finds a fault, 2 for bad input or usage.";

@@ -1,6 +1,7 @@
 //! Events, places and layouts, in one shape for all three problems.
 
-use robust_all::Rotation;
+use crate::fleet::MaybeRules;
+use robust_all::{AnyPlace, Rotation};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -33,6 +34,7 @@ pub(crate) struct Arrival {
     pub size: Sizes,
     pub rotation: Rotation,
     pub pinned: bool,
+    pub rules: MaybeRules,
 }
 
 /// What one compaction may move.
@@ -63,6 +65,8 @@ impl Op {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Place {
     pub bin: u32,
+    /// In a fleet, unless the bin is a host.
+    pub kind: Option<u32>,
     pub at: Sizes,
     pub size: Sizes,
 }
@@ -71,6 +75,7 @@ impl Place {
     pub(crate) fn new(bin: u32, at: &[u64], size: &[u64]) -> Self {
         Place {
             bin,
+            kind: None,
             at: Sizes::from_slice(at),
             size: Sizes::from_slice(size),
         }
@@ -82,6 +87,12 @@ impl Place {
     }
 }
 
+impl From<AnyPlace<u64>> for Place {
+    fn from(place: AnyPlace<u64>) -> Self {
+        Place::new(place.bin(), place.at(), place.size())
+    }
+}
+
 /// An item where it lies.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Item {
@@ -89,6 +100,13 @@ pub(crate) struct Item {
     pub place: Place,
     pub rotation: Rotation,
     pub pinned: bool,
+    pub rules: MaybeRules,
+}
+
+impl Item {
+    pub(crate) fn is_resident(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.is_resident)
+    }
 }
 
 /// A packing that exists already.
@@ -104,6 +122,7 @@ pub(crate) struct Layout {
 /// What the user calls the bins. Unless a layout named them, they go by their numbers.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BinNames {
+    /// Empty for a bin that has no name, before a host that was added later.
     given: Vec<String>,
     /// Goes before the number of any other bin. No given name starts with it.
     prefix: String,
@@ -117,12 +136,16 @@ impl BinNames {
     pub(crate) fn name(&self, bin: u32) -> String {
         self.given
             .get(bin as usize)
+            .filter(|name| !name.is_empty())
             .cloned()
             .unwrap_or_else(|| format!("{}{bin}", self.prefix))
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        let given = self.given.iter().position(|given| given == name);
+        let given = self
+            .given
+            .iter()
+            .position(|given| given == name && !name.is_empty());
         given
             .map(|bin| bin as u32)
             .or_else(|| name.strip_prefix(&self.prefix)?.parse().ok())

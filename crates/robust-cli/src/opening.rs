@@ -3,6 +3,7 @@
 use crate::capacity::Limit;
 use crate::draft::Draft;
 use crate::input::benchmark::{Benchmark, Format};
+use crate::input::bins::BinsFile;
 use crate::input::items::ItemList;
 use crate::input::trace::Trace;
 use crate::input::{Input, Kind, Request, Table, layout};
@@ -40,6 +41,7 @@ impl Setting {
             let limits = session.space.limits();
             let request = Request {
                 known_sizes: &session.size_names,
+                has_bins: session.space.priced().is_some(),
                 keep_going,
                 ..self.request(Kind::Trace, session.space.problem, &limits)
             };
@@ -75,7 +77,12 @@ impl Setting {
         format: Option<Format>,
         instance: Option<u64>,
     ) -> Result<ItemList> {
-        let is_table = self.read.header || self.read.no_header;
+        let has_fleet = self.shape.bins.is_some() || self.read.has_rules();
+        ensure!(
+            !has_fleet || format.is_none_or(|format| format == Format::Csv),
+            "a fleet's items must be in CSV, since its resources go by name"
+        );
+        let is_table = self.read.header || self.read.no_header || has_fleet;
         let format = match format.or(is_table.then_some(Format::Csv)) {
             Some(format) => format,
             None => Format::detect(input, self.shape.capacity.as_deref())?,
@@ -89,9 +96,9 @@ impl Setting {
             "--instance is for .2bp files, but {name} is read as CSV"
         );
         let draft = Draft::new(self, None);
-        let draft = match self.shape.capacity {
-            Some(_) => draft?,
-            None => draft.with_context(|| {
+        let draft = match self.shape.capacity.is_some() || has_fleet {
+            true => draft?,
+            false => draft.with_context(|| {
                 format!("{name} is read as CSV (--format names another format)")
             })?,
         };
@@ -111,13 +118,27 @@ impl Setting {
             limits,
             options: &self.read,
             known_sizes: &[],
+            has_bins: self.shape.bins.is_some(),
             keep_going: false,
         }
     }
 
+    pub(crate) fn read_bins(&self) -> Result<Option<BinsFile>> {
+        let read = |path| {
+            Ok(BinsFile::read(
+                &Input::open(path, self.read.encoding, false)?,
+                &self.read,
+            )?)
+        };
+        self.shape.bins.as_deref().map(read).transpose()
+    }
+
     fn load(&self, path: &Path) -> Result<Session> {
-        let session = saved::load(&Input::open(path, None, true)?)?;
+        let mut session = saved::load(&Input::open(path, None, true)?)?;
         session.space.confirm(self, &session.size_names)?;
+        if let Some(bins) = self.read_bins()? {
+            session.add_hosts(bins)?;
+        }
         Ok(session)
     }
 
@@ -152,7 +173,7 @@ impl Setting {
         let layout = table
             .map(|table| layout::read(table, &space))
             .transpose()?
-            .unwrap_or_default();
+            .unwrap_or_else(|| Layout::empty(&space));
         Ok(Origin::Layout {
             space: Box::new(space),
             size_names,

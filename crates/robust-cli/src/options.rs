@@ -20,6 +20,9 @@ pub(crate) struct ShapeOptions {
     /// The bin's sides or resources, or the strip's base: 512x512 in column order, or cpu=32,memory=128Gi
     #[arg(long, value_name = "AxB")]
     pub capacity: Option<String>,
+    /// A table of hosts and kinds of bins, with their capacities and prices, in place of --capacity
+    #[arg(long, value_name = "BINS.csv", conflicts_with_all = ["capacity", "max_bins"])]
+    pub bins: Option<PathBuf>,
     /// Let boxes take any quarter turn, unless their rotation column says otherwise
     #[arg(long)]
     pub rotate: bool,
@@ -145,6 +148,39 @@ pub(crate) struct ReadOptions {
         hide_short_help = true
     )]
     pub at_columns: Vec<String>,
+    /// The column of groups, whose items are kept apart
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub group_column: Option<String>,
+    /// The column of how many of its group an item's bin may hold
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub per_bin_column: Option<String>,
+    /// The column of what an item needs of its bin
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub needs_column: Option<String>,
+    /// The column of what moving an item costs
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub move_cost_column: Option<String>,
+    /// A layout's column that marks the agents of a host
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub resident_column: Option<String>,
+    /// A layout's column of the kind of each bin that is no host
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    pub type_column: Option<String>,
+}
+
+impl ReadOptions {
+    /// Whether an option names a column of rules.
+    pub(crate) fn has_rules(&self) -> bool {
+        [
+            &self.group_column,
+            &self.per_bin_column,
+            &self.needs_column,
+            &self.move_cost_column,
+            &self.resident_column,
+        ]
+        .iter()
+        .any(|name| name.is_some())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

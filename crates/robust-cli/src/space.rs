@@ -1,11 +1,14 @@
 //! What is packed into, and the rules that every packing must keep.
 
+use crate::fleet::Fleet;
+use crate::model::Place;
 use crate::text::{counted, excerpt, figure};
 use crate::units::{Amount, MAX_PLACES, Scale, Units};
 use anyhow::{Result, ensure};
 use robust_all::{Family, Rotation};
 use robust_formats::benchmark::MAX_RESOURCES;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 const MAX_SIDES: usize = 8;
 
@@ -35,6 +38,8 @@ pub(crate) struct Space {
     pub alignment: u64,
     pub max_bins: Option<u32>,
     pub max_height: Option<u64>,
+    /// If bins differ, or items have rules. The capacity is then the most of each resource, or 1.
+    pub fleet: Option<Arc<Fleet>>,
 }
 
 impl Problem {
@@ -51,15 +56,6 @@ impl Problem {
             Problem::Bin => Family::Bin,
             Problem::Strip => Family::Strip,
             Problem::Vector => Family::Vector,
-        }
-    }
-
-    /// What its cost counts.
-    pub(crate) fn measure(self) -> &'static str {
-        if self == Problem::Strip {
-            "height"
-        } else {
-            "bins"
         }
     }
 
@@ -99,6 +95,7 @@ impl Space {
             alignment: 1,
             max_bins: None,
             max_height: None,
+            fleet: None,
         }
     }
 
@@ -129,8 +126,33 @@ impl Space {
             .collect()
     }
 
-    /// A number of bins, or a height in the user's units.
+    /// The fleet of `--bins`, whose cost is money.
+    pub(crate) fn priced(&self) -> Option<&Fleet> {
+        self.fleet.as_deref().filter(|fleet| !fleet.is_plain())
+    }
+
+    /// What the cost counts.
+    pub(crate) fn measure(&self) -> &'static str {
+        match self.problem {
+            _ if self.priced().is_some() => "cost",
+            Problem::Strip => "height",
+            Problem::Bin | Problem::Vector => "bins",
+        }
+    }
+
+    /// The sides or resources of the bin at this place.
+    pub(crate) fn capacity_at(&self, place: &Place) -> &[u64] {
+        self.fleet
+            .as_ref()
+            .and_then(|fleet| fleet.offer(place))
+            .map_or(&self.capacity, |offer| &offer.capacity)
+    }
+
+    /// A number of bins, or a height or a price in the user's units.
     pub(crate) fn cost(&self, value: u64) -> Amount {
+        if let Some(fleet) = &self.fleet {
+            return fleet.money(value);
+        }
         let height = self
             .units
             .0
@@ -152,8 +174,11 @@ impl Space {
         self.cost(1).approximate()
     }
 
-    /// The volume of an item in bins, or in scaled units of height.
+    /// The volume of an item in bins, or in scaled units of height or price.
     pub(crate) fn volume(&self, size: &[u64]) -> f64 {
+        if let Some(fleet) = &self.fleet {
+            return fleet.volume(size).unwrap_or(0.0);
+        }
         let shares = size
             .iter()
             .zip(self.capacity.iter().chain(&[1]))
@@ -166,6 +191,18 @@ impl Space {
 
     /// `512x512 bins`, `a strip on 1200x800`.
     pub(crate) fn describe(&self) -> String {
+        if let Some(fleet) = self.priced() {
+            let parts = [(fleet.hosts.len(), "host"), (fleet.kinds.len(), "kind")]
+                .into_iter()
+                .filter(|(count, _)| *count > 0);
+            return format!(
+                "a fleet of {}",
+                parts
+                    .map(|(count, noun)| counted(count, noun))
+                    .collect::<Vec<_>>()
+                    .join(" and ")
+            );
+        }
         let capacity = excerpt(&self.units.spell(&self.capacity));
         match (self.problem, self.capacity.len()) {
             (Problem::Strip, 1) => format!("a strip of width {capacity}"),
@@ -175,9 +212,19 @@ impl Space {
         }
     }
 
+    /// `3 items in 2 bins`, where `cost` is spelled already.
+    pub(crate) fn spell_items(&self, items: impl ToString, cost: &str) -> String {
+        format!(
+            "{} {} {cost}",
+            counted(items, "item"),
+            if self.priced().is_some() { "at" } else { "in" }
+        )
+    }
+
     /// `cost` with its unit.
     pub(crate) fn spell_cost(&self, cost: impl ToString) -> String {
         match self.problem {
+            _ if self.priced().is_some() => format!("a cost of {}", cost.to_string()),
             Problem::Strip => format!("height {}", cost.to_string()),
             Problem::Bin | Problem::Vector => counted(cost, "bin"),
         }

@@ -1,6 +1,6 @@
 //! Every way a call can be refused.
 
-use crate::ItemId;
+use crate::{ItemId, Obstacle};
 use alloc::boxed::Box;
 
 /// Why a call was refused. A call that returns an error leaves the packing as it was.
@@ -111,6 +111,12 @@ pub enum Error {
     /// The effort of a search is negative or not a number.
     #[error("effort is {0}; it must be at least 0")]
     InvalidEffort(f64),
+    /// A fleet contradicts itself, or passes a limit.
+    #[error("invalid fleet: {0}")]
+    InvalidFleet(&'static str),
+    /// No bin of the fleet can take the item, and no room could be made.
+    #[error("full: {0}")]
+    NoPlace(Obstacle),
 }
 
 /// What is wrong with one item of a layout.

@@ -23,6 +23,7 @@ mod compaction;
 mod display;
 mod driver;
 mod error;
+mod fleet;
 #[cfg(feature = "serde")]
 mod format;
 mod hashing;
@@ -46,6 +47,7 @@ pub use bound::Bound;
 pub use compaction::{Compacted, Compaction, Progress};
 pub use driver::Packer;
 pub use error::{Clash, Error};
+pub use fleet::{FleetPlace, Obstacle};
 pub use id::{ItemId, Slot};
 pub use number::{MAX_VOLUME, Scalar, Volume};
 pub use place::AnyPlace;

@@ -2,7 +2,7 @@
 
 use crate::Bound;
 
-/// Measurements of a packer. Volumes are in bins; for a strip, in units of height.
+/// Measurements of a packer. Volumes are in bins; for a strip, in units of height; for a fleet, in its prices.
 ///
 /// Where a problem sets its own [price for moves](crate::Problem::move_price), every volume but
 /// `live_volume` is such a price.
@@ -12,7 +12,7 @@ use crate::Bound;
 pub struct Stats {
     /// The number of live items.
     pub items: usize,
-    /// The number of non-empty bins, or the top of the highest item.
+    /// The number of non-empty bins, or the top of the highest item. In a fleet, the price of the bins in use.
     pub cost: u64,
     /// A cost that no packing of the live items can beat.
     pub lower_bound: u64,
@@ -106,4 +106,10 @@ pub enum Suspended {
     /// [price](crate::Problem::move_price).
     #[error("moves are not priced by volume")]
     MovePrices,
+    /// The proof opens bins of any kind at will, which a fleet with hosts or counts does not allow.
+    #[error("hosts or counts limit the bins that can be opened")]
+    Stock,
+    /// A live item has a group or needs, or is a resident.
+    #[error("rules limit where items may go")]
+    Rules,
 }

@@ -37,6 +37,8 @@ pub(crate) struct Step<'a> {
 #[derive(Deserialize)]
 pub(crate) struct LoggedPlace<'a> {
     bin: Option<u32>,
+    #[serde(rename = "type")]
+    kind: Option<String>,
     #[serde(borrow, default)]
     at: Numbers<'a>,
     #[serde(default)]
@@ -44,6 +46,24 @@ pub(crate) struct LoggedPlace<'a> {
 }
 
 impl LoggedPlace<'_> {
+    /// The kind of a fleet's bin that is no host. A host's place may name the host's type.
+    fn kind(&self, space: &Space, bin: u32) -> Result<Option<u32>, String> {
+        let (Some(fleet), name) = (&space.fleet, self.kind.as_deref().unwrap_or_default()) else {
+            return Ok(None);
+        };
+        match (fleet.host(bin), fleet.kind_called(name)) {
+            (Some(host), _) if name.is_empty() || name == host.host_type => Ok(None),
+            (None, Some(kind)) => Ok(Some(kind)),
+            (None, None) if name.is_empty() => Err(format!(
+                "has a place in bin {bin}, which is no host and has no type"
+            )),
+            _ => Err(format!(
+                "has a place in bin {bin} of the type {}, which the fleet does not have",
+                excerpt(name)
+            )),
+        }
+    }
+
     /// `demand` is the size of the item, which a vector's place leaves out.
     pub(crate) fn scaled(&self, space: &Space, demand: &[u64]) -> Result<Place, String> {
         let bin = match (space.problem, self.bin) {
@@ -54,7 +74,10 @@ impl LoggedPlace<'_> {
             (_, bin) => bin.ok_or("has a place without a bin")?,
         };
         if space.problem == Problem::Vector {
-            return Ok(Place::new(bin, &[], demand));
+            return Ok(Place {
+                kind: self.kind(space, bin)?,
+                ..Place::new(bin, &[], demand)
+            });
         }
         let scale = |numbers: &Numbers| -> Result<Sizes, String> {
             if numbers.len() != space.dimension() {
@@ -71,6 +94,7 @@ impl LoggedPlace<'_> {
         };
         Ok(Place {
             bin,
+            kind: None,
             at: scale(&self.at)?,
             size: scale(&self.size)?,
         })

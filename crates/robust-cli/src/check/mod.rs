@@ -1,9 +1,11 @@
 //! Following a log step by step, with none of the packers' code.
 
+mod fleet;
 pub(crate) mod log;
 mod occupancy;
 mod packing;
 
+use crate::fleet::MaybeRules;
 use crate::model::{Allowance, Arrival, BinNames, Event, Item, Op, Place};
 use crate::policy::Budget;
 use crate::refusal::Refusal;
@@ -92,7 +94,12 @@ impl Checker {
     }
 
     pub(crate) fn cost(&self) -> u64 {
-        self.packing.occupancy.cost()
+        self.packing.cost()
+    }
+
+    /// What a fleet's layout breaks.
+    pub(crate) fn violations(&self) -> Option<usize> {
+        self.packing.books.as_ref().map(fleet::Books::violations)
     }
 
     pub(crate) fn live_items(&self) -> usize {
@@ -102,7 +109,11 @@ impl Checker {
     /// Adds an item of the starting layout.
     pub(crate) fn adopt(&mut self, item: &Item) -> Result<(), String> {
         let about = |fault: &str| format!("\"{}\" {fault}", excerpt(&item.id));
-        if let Some((_, objection)) = self.packing.objection(&item.place.size, item.rotation) {
+        if let Some((_, objection)) = self
+            .packing
+            .objection(&item.place.size, item.rotation)
+            .filter(|_| self.packing.books.is_none())
+        {
             return Err(about(&format!("cannot be placed: {objection}")));
         }
         let owner = self.packing.arrive(
@@ -111,11 +122,12 @@ impl Checker {
                 size: item.place.size.clone(),
                 rotation: item.rotation,
                 pinned: false,
+                rules: item.rules.clone(),
             },
         );
         self.packing.items[owner].pinned = item.pinned;
         self.packing
-            .put(owner, item.place.clone())
+            .enter(owner, item.place.clone(), fleet::Entry::Given)
             .map_err(|fault| about(&fault))?;
         self.tally.peak_cost = self.cost();
         Ok(())
@@ -159,17 +171,26 @@ impl Checker {
     /// Whether a packer may refuse `event`, although it is valid.
     fn may_refuse(&self, event: &Event) -> bool {
         let (packing, space) = (&self.packing, &self.packing.space);
-        let is_limited = space.max_bins.is_some() || space.max_height.is_some();
+        let is_limited = space.max_bins.is_some()
+            || space.max_height.is_some()
+            || space.priced().is_some_and(|fleet| {
+                fleet.kinds.is_empty()
+                    || fleet.kinds.iter().any(|kind| kind.count.is_some())
+                    || !fleet.hosts.is_empty()
+            });
+        let has_needs =
+            |rules: &MaybeRules| rules.as_ref().is_some_and(|rules| !rules.needs.is_empty());
         match &event.op {
-            Op::Insert(_) => is_limited,
+            Op::Insert(arrival) => is_limited || has_needs(&arrival.rules),
             Op::Resize(_) => {
-                let is_pinned = packing
-                    .owner(&event.id)
-                    .is_some_and(|owner| packing.items[owner].pinned);
-                is_limited || is_pinned || self.promises.max_moves == Some(0)
+                let is_bound = packing.owner(&event.id).is_some_and(|owner| {
+                    let item = &packing.items[owner];
+                    item.pinned || item.is_resident() || has_needs(&item.rules)
+                });
+                is_limited || is_bound || self.promises.max_moves == Some(0)
             }
             // An empty bin's id may be out of range.
-            Op::Drain => is_limited || self.is_empty(&event.id),
+            Op::Drain => is_limited || packing.books.is_some() || self.is_empty(&event.id),
             _ => false,
         }
     }
@@ -177,7 +198,7 @@ impl Checker {
     fn is_empty(&self, bin: &str) -> bool {
         self.bin_names
             .find(bin)
-            .is_some_and(|bin| self.packing.occupancy.is_empty(bin))
+            .is_some_and(|bin| self.packing.is_unused(bin))
     }
 
     /// Checks a line that reports an error. `event` is missing if its row cannot be read.
@@ -221,11 +242,11 @@ impl Checker {
         let packing = &mut self.packing;
         match (&event.op, packing.owner(&event.id)) {
             (Op::Insert(arrival), _) => {
-                self.tally.changed += packing.space.volume(&arrival.size);
-                packing.arrive(&event.id, arrival);
+                let owner = packing.arrive(&event.id, arrival);
+                self.tally.changed += packing.volume(owner);
             }
             (Op::Remove, Some(owner)) => {
-                self.tally.changed += packing.space.volume(&packing.items[owner].size);
+                self.tally.changed += packing.volume(owner);
                 packing.depart(owner);
             }
             (Op::Pin | Op::Unpin, Some(owner)) => packing.items[owner].pinned = event.op == Op::Pin,
@@ -255,7 +276,7 @@ impl Checker {
             if let Some(was) = &was {
                 motion.moves += 1;
                 motion.drains |= self.packing.drained.contains(&was.bin);
-                motion.stepped += self.packing.space.volume(&self.packing.items[owner].size);
+                motion.stepped += self.packing.volume(owner);
             }
             origins.entry(owner).or_insert(was);
         }
@@ -267,7 +288,7 @@ impl Checker {
         for (owner, origin) in origins {
             let item = &self.packing.items[owner];
             if origin.is_some() && origin != item.place {
-                motion.net += self.packing.space.volume(&item.size);
+                motion.net += self.packing.volume(owner);
             }
         }
         Ok(motion)
@@ -280,6 +301,7 @@ impl Checker {
         let to = step.to.scaled(&self.packing.space, &item.size)?;
         require!(item.place.as_ref() != Some(&to), "moves to where it is");
         require!(!item.pinned, "moves, but is pinned");
+        require!(!item.is_resident(), "moves, but is a resident");
         let was = self.packing.lift(owner);
         self.packing.put(owner, to)?;
         Ok((owner, was))
@@ -304,14 +326,21 @@ impl Checker {
         let to = step.to.scaled(&packing.space, size)?;
         let stays = packing
             .lift(owner)
-            .is_some_and(|was| (was.bin, &was.at) == (to.bin, &to.at));
+            .is_some_and(|was| (was.bin, was.kind, &was.at) == (to.bin, to.kind, &to.at));
+        self.tally.changed += packing.volume(owner);
         let old = std::mem::replace(&mut packing.items[owner].size, size.into());
-        self.tally.changed += packing.space.volume(&old) + packing.space.volume(size);
+        self.tally.changed += packing.volume(owner);
         if stays {
-            return packing.put_back(owner, to).map(|()| false);
+            return packing
+                .enter(owner, to, fleet::Entry::Resized(&old))
+                .map(|()| false);
         }
         require!(!packing.items[owner].pinned, "moves, but is pinned");
-        self.tally.ordered += packing.space.volume(size);
+        require!(
+            !packing.items[owner].is_resident(),
+            "moves, but is a resident"
+        );
+        self.tally.ordered += packing.volume(owner);
         packing.put(owner, to).map(|()| true)
     }
 

@@ -198,6 +198,7 @@ mod tests {
                 let at = (0..dimension).map(|_| random.u64(..100)).collect();
                 let longest = 1 << random.u8(..7);
                 let place = Place {
+                    kind: None,
                     bin: 0,
                     at,
                     size: (0..dimension).map(|_| random.u64(1..=longest)).collect(),

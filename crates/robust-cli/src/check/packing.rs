@@ -1,6 +1,8 @@
 //! The live items, and the rules that each place must keep.
 
+use super::fleet::{Books, Entry};
 use super::occupancy::{Conflict, Occupancy};
+use crate::fleet::MaybeRules;
 use crate::model::{Arrival, Place, Sizes};
 use crate::space::{Problem, Space};
 use crate::text::excerpt;
@@ -10,7 +12,9 @@ use std::collections::BTreeSet;
 
 pub(crate) struct Packing {
     pub space: Space,
-    pub occupancy: Occupancy,
+    occupancy: Occupancy,
+    /// In place of that, for a fleet.
+    pub books: Option<Books>,
     pub drained: BTreeSet<u32>,
     owners: FxHashMap<String, usize>,
     /// Indexed by owner. The entries listed in `vacant` are stale.
@@ -23,7 +27,14 @@ pub(crate) struct Live {
     pub size: Sizes,
     pub rotation: Rotation,
     pub pinned: bool,
+    pub rules: MaybeRules,
     pub place: Option<Place>,
+}
+
+impl Live {
+    pub(crate) fn is_resident(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.is_resident)
+    }
 }
 
 impl Packing {
@@ -31,6 +42,7 @@ impl Packing {
         Packing {
             space: space.clone(),
             occupancy: Occupancy::new(space),
+            books: space.fleet.clone().map(Books::new),
             drained: BTreeSet::new(),
             owners: FxHashMap::default(),
             items: Vec::new(),
@@ -42,14 +54,38 @@ impl Packing {
         self.owners.len()
     }
 
+    pub(crate) fn cost(&self) -> u64 {
+        self.books
+            .as_ref()
+            .map_or_else(|| self.occupancy.cost(), |books| books.cost)
+    }
+
+    pub(crate) fn is_unused(&self, bin: u32) -> bool {
+        self.books.as_ref().map_or_else(
+            || self.occupancy.is_empty(bin),
+            |books| books.is_unused(bin),
+        )
+    }
+
+    /// What the item's arrival, departure or move counts for.
+    pub(crate) fn volume(&self, owner: usize) -> f64 {
+        let Live { size, rules, .. } = &self.items[owner];
+        self.space
+            .fleet
+            .as_ref()
+            .map_or_else(|| self.space.volume(size), |fleet| fleet.fare(size, rules))
+    }
+
     pub(crate) fn owner(&self, id: &str) -> Option<usize> {
         self.owners.get(id).copied()
     }
 
     pub(crate) fn holds_pinned(&self, bin: u32) -> bool {
-        self.items
-            .iter()
-            .any(|item| item.pinned && item.place.as_ref().is_some_and(|place| place.bin == bin))
+        self.items.iter().any(|item| {
+            item.pinned
+                && !item.is_resident()
+                && item.place.as_ref().is_some_and(|place| place.bin == bin)
+        })
     }
 
     /// Why no packer could take this item, and the axis at fault.
@@ -59,6 +95,12 @@ impl Packing {
         rotation: Rotation,
     ) -> Option<(Option<usize>, &'static str)> {
         let space = &self.space;
+        if let Some(fleet) = &space.fleet {
+            return fleet.volume(size).is_none().then_some((
+                None,
+                "expected an item that one of the bins is large enough for",
+            ));
+        }
         if let Some(axis) = size
             .iter()
             .position(|&side| side == 0 && space.problem != Problem::Vector)
@@ -107,6 +149,7 @@ impl Packing {
             size: arrival.size.clone(),
             rotation: arrival.rotation,
             pinned: false,
+            rules: arrival.rules.clone(),
             place: None,
         };
         let owner = self.vacant.pop().unwrap_or(self.items.len());
@@ -126,7 +169,10 @@ impl Packing {
 
     pub(crate) fn lift(&mut self, owner: usize) -> Option<Place> {
         let place = self.items[owner].place.take()?;
-        self.occupancy.free(&place, owner);
+        match &mut self.books {
+            Some(books) => books.free(&self.items[owner], &place),
+            None => self.occupancy.free(&place, owner),
+        }
         Some(place)
     }
 
@@ -135,13 +181,18 @@ impl Packing {
         if self.drained.contains(&place.bin) {
             return Err(format!("goes to bin {}, which is drained", place.bin));
         }
-        self.put_back(owner, place)
+        self.enter(owner, place, Entry::Step)
     }
 
-    /// The same, for an item that stays in its bin, even a drained one.
-    pub(crate) fn put_back(&mut self, owner: usize, place: Place) -> Result<(), String> {
+    /// The same, into any bin, even a drained one.
+    pub(crate) fn enter(&mut self, owner: usize, place: Place, entry: Entry) -> Result<(), String> {
         if self.space.max_bins.is_some_and(|limit| place.bin >= limit) {
             return Err(format!("goes to bin {}, past --max-bins", place.bin));
+        }
+        if let Some(books) = &mut self.books {
+            books.take(&self.items[owner], &place, entry)?;
+            self.items[owner].place = Some(place);
+            return Ok(());
         }
         if self.space.problem != Problem::Vector {
             self.check_box(&self.items[owner], &place)?;

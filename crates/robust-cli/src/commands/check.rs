@@ -16,7 +16,7 @@ use crate::text::{counted, figure};
 use crate::units::Amount;
 use anyhow::Result;
 use indicatif::ProgressBar;
-use robust_all::BinnedPacker;
+
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -78,6 +78,7 @@ impl Check {
                 Some(&self.log),
                 self.start.layout.as_deref(),
                 self.start.load.as_deref(),
+                self.setting.shape.bins.as_deref(),
             ]
             .into_iter()
             .flatten(),
@@ -144,7 +145,11 @@ impl Check {
                         .adopt(&item)
                         .map_err(|fault| Fault(InputError::new("the saved run", fault)))?;
                 }
-                session.packer.drained().for_each(|bin| checker.close(bin));
+                session
+                    .packer
+                    .drained()
+                    .into_iter()
+                    .for_each(|bin| checker.close(bin));
                 let tally = &mut checker.tally;
                 (tally.changed, tally.migrated, tally.stepped) = (
                     stats.arrived + stats.departed,
@@ -252,6 +257,8 @@ struct Measured {
     worst_migration_factor: f64,
     step_factor: f64,
     ordered_volume: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violations: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     units: Vec<Option<&'static str>>,
 }
@@ -271,6 +278,7 @@ impl Measured {
             worst_migration_factor: tally.worst_factor,
             step_factor: tally.share_of_change(tally.stepped),
             ordered_volume: tally.ordered * space.cost_unit(),
+            violations: checker.violations(),
             units: space.units.symbols(),
         }
     }
@@ -280,11 +288,7 @@ impl Measured {
         let mut rows = vec![
             (
                 "At the end",
-                format!(
-                    "{} in {}",
-                    counted(self.live_items, "item"),
-                    space.spell_cost(self.cost)
-                ),
+                space.spell_items(self.live_items, &space.spell_cost(self.cost)),
             ),
             (
                 "On average",
@@ -302,6 +306,15 @@ impl Measured {
                 format!(
                     "a volume of {}",
                     volume(space, self.ordered_volume / space.cost_unit())
+                ),
+            ));
+        }
+        if let Some(count @ 1..) = self.violations {
+            rows.push((
+                "Broken",
+                format!(
+                    "{} of the starting layout, none made worse",
+                    counted(count, "violation")
                 ),
             ));
         }

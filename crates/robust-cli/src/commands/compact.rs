@@ -4,7 +4,8 @@ use crate::draw::{Canvas, Detail, Mark, Scene};
 use crate::model::{Allowance, Event, Op};
 use crate::opening::Origin;
 use crate::options::{PolicyOptions, SearchOptions, Setting, StartOptions, set};
-use crate::output::summary::{Summary, standing, volume};
+use crate::output::summary::{Summary, standing_of, volume};
+use crate::output::switches::Switches;
 use crate::output::tables::PlaceColumns;
 use crate::output::{Outputs, Source, json};
 use crate::saved;
@@ -36,7 +37,7 @@ pub(crate) struct Compact {
     /// Make at most N moves
     #[arg(long, value_name = "N")]
     max_moves: Option<usize>,
-    /// Move at most this volume, counted in bins (for a strip, in height)
+    /// Move at most this volume, counted in bins (for a strip in height, and for a fleet in prices or move costs)
     #[arg(long, value_name = "V", value_parser = approximately, allow_negative_numbers = true)]
     max_volume: Option<f64>,
     /// Empty this bin first, whatever the limits; what that moves is taken off them
@@ -67,6 +68,7 @@ const EXAMPLES: &str = "\
 Examples:
   robust-pack compact hosts.csv --problem vector --capacity 32x128 --max-moves 10
   robust-pack compact hosts.csv --problem vector --capacity 32x128 --drain node-03 --max-moves 0 --json
+  robust-pack compact pods.csv --bins nodes.csv --plan plan.json --svg plan.svg
   robust-pack compact atlas.csv --problem bin --capacity 256x256 --max-volume 0.5 --plan plan.csv --svg plan.svg";
 
 /// A run before and after the moves between them.
@@ -94,6 +96,8 @@ struct Fields<'a, S> {
     columns: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
     units: Vec<Option<&'static str>>,
+    #[serde(flatten)]
+    switches: Option<Switches>,
     steps: S,
 }
 
@@ -104,7 +108,7 @@ impl Compact {
             layout: self.file.clone(),
             load: self.load.clone(),
         };
-        let mut outputs = Outputs::beside(None, &start)?;
+        let mut outputs = Outputs::beside(None, &start, &self.setting)?;
         let save = outputs.plan_update("--save", self.save.as_deref(), Source::State)?;
         let layout =
             outputs.plan_update("--layout-out", self.layout_out.as_deref(), Source::Layout)?;
@@ -215,6 +219,10 @@ impl Plan {
         self.update.moved_volume += update.moved_volume;
     }
 
+    fn switches(&self) -> Option<Switches> {
+        Switches::of(&self.before, &self.after, &self.update)
+    }
+
     fn saved(&self) -> Amount {
         self.after.space.cost(
             self.before
@@ -238,6 +246,7 @@ impl Plan {
             bin_names: self.after.bin_names.given(),
             columns: &self.after.size_names,
             units: space.units.symbols(),
+            switches: self.switches(),
             steps: json::steps(&self.after, &self.update),
         }
     }
@@ -245,9 +254,17 @@ impl Plan {
     fn summary(&self) -> Summary {
         let (space, before, after) = (&self.after.space, self.before.stats(), self.after.stats());
         let mut rows = vec![
-            ("Before", space.spell_cost(space.cost(before.cost))),
-            ("After", standing(space, after.cost, after.lower_bound)),
+            (
+                "Before",
+                if self.before.packer.violations().is_empty() {
+                    space.spell_cost(space.cost(before.cost))
+                } else {
+                    standing_of(&self.before)
+                },
+            ),
+            ("After", standing_of(&self.after)),
         ];
+        let switches = self.switches();
         let heading = match self.update.steps.len() {
             0 => "No moves were found that save anything within the limits".to_owned(),
             moves => {
@@ -262,13 +279,24 @@ impl Plan {
                         space.spell_cost(space.cost(self.update.peak_cost))
                     ),
                 ));
-                format!(
-                    "A plan of {} saves {}",
-                    counted(moves, "move"),
-                    space.spell_cost(self.saved())
-                )
+                let saving = match after.cost.checked_sub(before.cost).filter(|&more| more > 0) {
+                    Some(more) => format!("adds {}", space.spell_cost(space.cost(more))),
+                    None => format!("saves {}", space.spell_cost(self.saved())),
+                };
+                match switches.as_ref().map_or(0, Switches::mended) {
+                    0 => format!("A plan of {} {saving}", counted(moves, "move")),
+                    mended => format!(
+                        "A plan of {} mends {} and {saving}",
+                        counted(moves, "move"),
+                        counted(mended, "violation")
+                    ),
+                }
             }
         };
+        rows.extend(switches.iter().flat_map(Switches::rows));
+        if switches.is_some_and(|switches| switches.is_broken()) {
+            return Summary { heading, rows };
+        }
         rows.push((
             "Bound",
             match after.cost.saturating_sub(self.least_cost) {

@@ -84,7 +84,7 @@ impl Compare {
             layout: self.layout.clone(),
             load: None,
         };
-        let mut outputs = Outputs::beside(Some(&self.file), &start)?;
+        let mut outputs = Outputs::beside(Some(&self.file), &start, &self.setting)?;
         let svg = outputs.plan("--svg", self.svg.as_deref())?;
         let input = Input::open(&self.file, self.setting.read.encoding, false)?;
         let (origin, mut trace) = self.setting.open_trace(&input, &start, false)?;
@@ -216,7 +216,7 @@ impl<'a> Comparison<'a> {
         };
         let mut table = row([
             "policy",
-            &format!("mean {}", space.problem.measure()),
+            &format!("mean {}", space.measure()),
             "peak",
             "gap",
             "",
@@ -301,7 +301,7 @@ impl<'a> Comparison<'a> {
         canvas.heading(heading);
         let (x_name, y_name) = (
             "migration: volume moved for each unit that arrived or departed",
-            &format!("mean {}", space.problem.measure()),
+            &format!("mean {}", space.measure()),
         );
         Chart {
             x_name,

@@ -59,6 +59,7 @@ Examples:
   robust-pack replay sprites.csv --problem bin --capacity 256x256 --migration 0.25 --report run.html
   robust-pack replay sprites.csv --problem strip --capacity 256 --rotate --epsilon 0.1 --log steps.jsonl
   robust-pack replay monday.csv --problem vector --capacity 32x128 --layout hosts.csv --save run.json
+  robust-pack replay events.csv --bins nodes.csv --migration 0.25 --log steps.jsonl
   robust-pack replay tuesday.csv --load run.json --save run.json
   my-program | robust-pack replay - --problem bin --capacity 1024x1024 --max-bins 1 --log - --keep-going";
 
@@ -78,7 +79,7 @@ struct Run {
 
 impl Replay {
     pub(crate) fn run(self) -> Result<()> {
-        let mut outputs = Outputs::beside(Some(&self.file), &self.start)?;
+        let mut outputs = Outputs::beside(Some(&self.file), &self.start, &self.setting)?;
         let save = outputs.plan_update("--save", self.save.as_deref(), Source::State)?;
         let layout =
             outputs.plan_update("--layout-out", self.layout_out.as_deref(), Source::Layout)?;
@@ -202,11 +203,7 @@ fn answer(log: &mut Option<Writer>, at_once: bool, line: &impl Serialize) -> Res
 
 fn picture(session: &Session) -> String {
     let (space, stats) = (&session.space, session.stats());
-    let heading = format!(
-        "{} in {}",
-        counted(stats.items, "item"),
-        summary::standing(space, stats.cost, stats.lower_bound)
-    );
+    let heading = space.spell_items(stats.items, &summary::standing_of(session));
     let mut canvas = Canvas::new();
     canvas.heading(&heading);
     canvas.caption(&format!(

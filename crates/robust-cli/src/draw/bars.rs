@@ -79,11 +79,31 @@ impl View for Bars<'_> {
         for (bar, name) in names.iter().enumerate() {
             brush.text([left - 5.0, top(bar) + 10.0], "small end", name);
         }
+        let places = || {
+            panel
+                .members
+                .iter()
+                .map(|&index| &self.scene.items[index].0.place)
+        };
+        let capacity = places()
+            .next()
+            .map_or(&self.scene.space.capacity[..], |place| {
+                self.scene.space.capacity_at(place)
+            });
+        // An overloaded bar is drawn to the scale of its load, and is red where that passes the capacity.
+        let whole = |&axis: &usize| {
+            places()
+                .map(|place| place.size[axis] as f64)
+                .sum::<f64>()
+                .max(capacity[axis] as f64)
+        };
+        let wholes: Vec<f64> = self.axes.iter().map(whole).collect();
         brush.layer("", |brush| {
             let segment = |brush: &Brush, bar, from, to| {
                 brush.rectangle([from, top(bar)], [to, top(bar) + BAR_HEIGHT])
             };
             let tracks: String = (0..self.axes.len())
+                .filter(|&bar| wholes[bar] > 0.0)
                 .map(|bar| segment(brush, bar, left, width))
                 .collect();
             brush.path("track", &tracks);
@@ -98,11 +118,25 @@ impl View for Bars<'_> {
                     .filter(|&(_, &axis)| size[axis] > 0)
                 {
                     let start = ends[bar];
-                    ends[bar] +=
-                        (width - left) * size[axis] as f64 / self.scene.space.capacity[axis] as f64;
+                    ends[bar] += (width - left) * size[axis] as f64 / wholes[bar];
                     outline += &segment(brush, bar, start, ends[bar]);
                 }
                 brush.item(index, &outline);
+            }
+            for (bar, &axis) in self
+                .axes
+                .iter()
+                .enumerate()
+                .filter(|&(bar, &axis)| wholes[bar] > capacity[axis] as f64)
+            {
+                let end = left + (width - left) * capacity[axis] as f64 / wholes[bar];
+                brush.path(
+                    "fault",
+                    &brush.rectangle(
+                        [end.min(width - 2.0), top(bar) + BAR_HEIGHT / 2.0],
+                        [width, top(bar) + BAR_HEIGHT],
+                    ),
+                );
             }
         });
     }

@@ -33,7 +33,9 @@ pub(crate) fn draw(canvas: &mut Canvas, panels: &[Panel], noun: &str, detail: De
                 (canvas.y + height).round(),
             );
             let fill = group.iter().map(|panel| panel.fill).sum::<f64>() / group.len() as f64;
-            let class = if group.iter().any(|panel| panel.has_moves) {
+            let class = if group.iter().any(|panel| panel.is_broken) {
+                "fault"
+            } else if group.iter().any(|panel| panel.has_moves) {
                 "moved"
             } else {
                 "still"
@@ -50,7 +52,10 @@ pub(crate) fn draw(canvas: &mut Canvas, panels: &[Panel], noun: &str, detail: De
                     100.0 * fill
                 ));
             }
-            for (class, level) in [("track", height), (class, (fill * height).max(0.5))] {
+            for (class, level) in [
+                ("track", height),
+                (class, (fill.min(1.0) * height).max(0.5)),
+            ] {
                 canvas.push(format_args!(
                     "<path class=\"{class}\" d=\"M{x} {bottom}h{width}v-{level:.1}h-{width}\"/>"
                 ));

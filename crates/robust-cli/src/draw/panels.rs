@@ -21,6 +21,7 @@ pub(crate) struct Panel {
     /// The share of the volume in use, or of the most loaded resource.
     pub fill: f64,
     pub has_moves: bool,
+    pub is_broken: bool,
     pub is_shown: bool,
 }
 
@@ -56,14 +57,27 @@ pub(crate) fn group(scene: &Scene) -> (Vec<Panel>, Vec<u64>) {
             .floor
             .saturating_add(extent[last])
             .min(top.unwrap_or(u64::MAX));
+        let kind = space
+            .fleet
+            .as_ref()
+            .and_then(|fleet| fleet.type_of(&scene.items[panel.members[0]].0.place));
+        panel.is_broken = scene.broken.binary_search(&(key as u32)).is_ok();
         panel.label = match top {
             Some(_) => format!("{}–{}", space.cost(panel.floor), space.cost(ceiling)),
             None if scene.bin_names.given().is_empty() => format!("bin {key}"),
             None => scene.bin_names.name(key as u32),
         };
+        panel.label.extend(kind.map(|kind| format!(", {kind}")));
         panel.fill = fill(scene, &panel, ceiling);
         panel
     };
+    // A host with only residents is switched off.
+    panels.retain(|_, panel| {
+        panel
+            .members
+            .iter()
+            .any(|&index| !scene.items[index].0.is_resident())
+    });
     (panels.into_iter().map(describe).collect(), extent)
 }
 
@@ -85,7 +99,9 @@ fn section_height(scene: &Scene, top: u64) -> u64 {
 }
 
 fn fill(scene: &Scene, panel: &Panel, ceiling: u64) -> f64 {
-    let capacity = &scene.space.capacity;
+    let capacity = scene
+        .space
+        .capacity_at(&scene.items[panel.members[0]].0.place);
     let last = scene.space.dimension() - 1;
     let places = || {
         panel
@@ -95,7 +111,8 @@ fn fill(scene: &Scene, panel: &Panel, ceiling: u64) -> f64 {
     };
     if scene.space.problem == Problem::Vector {
         let load = |axis: usize| {
-            places().map(|place| place.size[axis] as f64).sum::<f64>() / capacity[axis] as f64
+            places().map(|place| place.size[axis] as f64).sum::<f64>()
+                / capacity[axis].max(1) as f64
         };
         return (0..=last).map(load).fold(0.0, f64::max);
     }
@@ -110,11 +127,11 @@ fn fill(scene: &Scene, panel: &Panel, ceiling: u64) -> f64 {
 
 /// Marks the panels to draw, and returns how many items had to be left out of one.
 ///
-/// Keys are taken in bit-reversed order, which spreads the sample evenly and keeps it much the
+/// Broken bins come first. Keys are taken in bit-reversed order, which spreads the sample evenly and keeps it much the
 /// same from one moment of a run to the next.
 pub(crate) fn choose(panels: &mut [Panel], scene: &Scene, mut items: usize, most: usize) -> usize {
     let mut order: Vec<&mut Panel> = panels.iter_mut().collect();
-    order.sort_by_key(|panel| panel.key.reverse_bits());
+    order.sort_by_key(|panel| (!panel.is_broken, panel.key.reverse_bits()));
     let mut left_out = 0;
     for (rank, panel) in order.into_iter().take(most).enumerate() {
         if panel.members.len() > items {

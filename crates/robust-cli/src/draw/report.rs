@@ -3,7 +3,7 @@
 use super::canvas::{STYLE, WIDTH};
 use super::chart::{BLUE, Chart, GREY, ORANGE, Series};
 use super::{Canvas, Detail, Scene};
-use crate::output::summary::{Summary, standing};
+use crate::output::summary::{Summary, standing_of};
 use crate::session::Session;
 use crate::text::{counted, markup};
 use robust_all::Stats;
@@ -129,9 +129,10 @@ impl Recorder {
         self.detail.grid = self.detail.grid.max(drawn);
         let event = session.figures.clock();
         let caption = format!(
-            "After event {event}: {} in {}",
-            counted(stats.items, "item"),
-            standing(&session.space, stats.cost, stats.lower_bound)
+            "After event {event}: {}",
+            session
+                .space
+                .spell_items(stats.items, &standing_of(session))
         );
         self.moments.entries.push(Moment {
             event,
@@ -205,7 +206,7 @@ impl Recorder {
             line("moved so far", ORANGE, &|point| point.migrated),
             line("budget", GREY, &|point| allowed * point.changed).dashed(),
         ];
-        let measure = session.space.problem.measure();
+        let measure = session.space.measure();
         let charts = [
             ("Cost and lower bound", measure.to_owned(), cost),
             (

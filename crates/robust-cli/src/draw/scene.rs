@@ -42,6 +42,8 @@ pub(crate) struct Scene<'a> {
     pub items: Vec<(Item, Mark)>,
     /// What each mark means here. Those that no item has are left out of the picture.
     pub legend: Vec<(Mark, String)>,
+    /// The bins of a fleet that are overloaded or break a rule, in order.
+    pub broken: Vec<u32>,
 }
 
 /// One way to draw a bin.
@@ -85,19 +87,35 @@ impl<'a> Scene<'a> {
         mark: impl Fn(&Record) -> Mark,
     ) -> Self {
         let marked = |(item, record): (Item, &Record)| {
-            let mark = if item.pinned {
+            let mark = if item.pinned || item.is_resident() {
                 Mark::Pinned
             } else {
                 mark(record)
             };
             (item, mark)
         };
-        let legend = legend.iter().chain(&[(Mark::Pinned, "pinned")]);
+        let fixed = [(
+            Mark::Pinned,
+            if session.space.fleet.is_some() {
+                "pinned or resident"
+            } else {
+                "pinned"
+            },
+        )];
+        let mut broken: Vec<u32> = session
+            .packer
+            .violations()
+            .iter()
+            .map(|violation| violation.bin)
+            .collect();
+        broken.sort_unstable();
+        let legend = legend.iter().chain(&fixed);
         Scene {
             space: &session.space,
             size_names: &session.size_names,
             bin_names: &session.bin_names,
             items: session.items().map(marked).collect(),
+            broken,
             legend: legend
                 .map(|&(mark, meaning)| (mark, meaning.to_owned()))
                 .collect(),
@@ -157,7 +175,12 @@ impl<'a> Scene<'a> {
                 counted(left_out, "smallest item")
             )
         });
-        for remark in [view.remark(), crowded, sample].into_iter().flatten() {
+        let broken = (!self.broken.is_empty())
+            .then(|| "Bins named in red are overloaded, or break a rule.".to_owned());
+        for remark in [broken, view.remark(), crowded, sample]
+            .into_iter()
+            .flatten()
+        {
             canvas.caption(&remark);
         }
         self.draw_grid(canvas, &*view, &shown, detail);
@@ -197,7 +220,11 @@ impl<'a> Scene<'a> {
                 canvas.text(
                     x,
                     canvas.y + 12.0,
-                    "small",
+                    if panel.is_broken {
+                        "small fault"
+                    } else {
+                        "small"
+                    },
                     &format!("{}{fill}", shortened(&panel.label, room)),
                 );
                 let origin = [x, canvas.y + LABEL_HEIGHT];

@@ -188,6 +188,7 @@ impl Benchmark {
             };
             let size = (0..dimension).map(scale).collect::<Result<Sizes, _>>()?;
             let entry = Entry {
+                rules: None,
                 id: ordinal.to_string(),
                 size,
                 rotation: list.space.rotation,

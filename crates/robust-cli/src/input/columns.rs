@@ -16,6 +16,7 @@ pub(crate) enum Kind {
     Trace,
     Items,
     Layout,
+    Bins,
 }
 
 /// The table that a command expects.
@@ -28,6 +29,8 @@ pub(crate) struct Request<'a> {
     pub options: &'a ReadOptions,
     /// The size columns of a file read earlier, whose order this one takes as far as it has them.
     pub known_sizes: &'a [String],
+    /// Whether the columns of a fleet have their meaning without an option.
+    pub has_bins: bool,
     /// Whether reading goes on after a bad row.
     pub keep_going: bool,
 }
@@ -75,6 +78,7 @@ impl Request<'_> {
         let options = self.options;
         let by_role = Role::ALL
             .into_iter()
+            .chain(Role::OF_FLEETS)
             .filter_map(|role| role.named_by(options));
         let all = options
             .columns
@@ -106,6 +110,14 @@ pub(crate) enum Role {
     Bin,
     Pinned,
     Rotation,
+    Group,
+    PerBin,
+    Needs,
+    MoveCost,
+    Resident,
+    Type,
+    Cost,
+    Labels,
 }
 
 impl Role {
@@ -120,8 +132,18 @@ impl Role {
         Role::Rotation,
     ];
 
+    /// These mean something only in a fleet, so their names are no evidence of a header.
+    const OF_FLEETS: [Role; 6] = [
+        Role::Group,
+        Role::PerBin,
+        Role::Needs,
+        Role::MoveCost,
+        Role::Resident,
+        Role::Type,
+    ];
+
     /// Its names as [`key`] spells them, the most telling first.
-    pub(super) fn names(self) -> impl Iterator<Item = &'static str> {
+    pub(crate) fn names(self) -> impl Iterator<Item = &'static str> {
         let names = match self {
             Role::Op => "op operation action eventtype event command",
             Role::Id => "id itemid name item vmid jobid taskid key sku",
@@ -135,6 +157,14 @@ impl Role {
             Role::Bin => "bin page host node server machine pallet nodename",
             Role::Pinned => "pinned pin",
             Role::Rotation => "rotation rotate",
+            Role::Group => "group",
+            Role::PerBin => "perbin",
+            Role::Needs => "needs",
+            Role::MoveCost => "movecost",
+            Role::Resident => "resident",
+            Role::Type => "type kind instancetype",
+            Role::Cost => "cost price",
+            Role::Labels => "labels label",
         };
         names.split(' ')
     }
@@ -147,7 +177,13 @@ impl Role {
             Role::End => options.end_column.as_ref(),
             Role::Count => options.count_column.as_ref(),
             Role::Bin => options.bin_column.as_ref(),
-            Role::Pinned | Role::Rotation => None,
+            Role::Group => options.group_column.as_ref(),
+            Role::PerBin => options.per_bin_column.as_ref(),
+            Role::Needs => options.needs_column.as_ref(),
+            Role::MoveCost => options.move_cost_column.as_ref(),
+            Role::Resident => options.resident_column.as_ref(),
+            Role::Type => options.type_column.as_ref(),
+            Role::Pinned | Role::Rotation | Role::Cost | Role::Labels => None,
         }
     }
 }
@@ -191,6 +227,7 @@ impl Columns {
             (Kind::Trace, _) => &[&[Role::Op, Role::Id], &[Role::Start, Role::End]],
             (Kind::Layout, Problem::Vector) => &[&[Role::Bin]],
             (Kind::Layout | Kind::Items, _) => &[&[]],
+            (Kind::Bins, _) => &[&[Role::Bin], &[Role::Type], &[Role::Id]],
         };
         let mut columns = required.iter().find_map(|roles| {
             let mut columns = plain.clone();
@@ -273,7 +310,9 @@ impl Columns {
                     .iter()
                     .any(|role| role.names().any(|usual| usual == *key))
         };
-        self.names.iter().zip(&self.keys).filter(is_known).count() + self.given_names(request)
+        self.names.iter().zip(&self.keys).filter(is_known).count()
+            + self.given_names(request)
+            + usize::from(request.kind == Kind::Bins)
     }
 
     /// How many of the names an option or an earlier file gives.
@@ -461,15 +500,33 @@ pub(super) fn usable_roles(request: &Request) -> impl Iterator<Item = Role> + us
 }
 
 fn optional_roles(request: &Request) -> impl Iterator<Item = Role> + use<> {
+    let is_bins = request.kind == Kind::Bins;
+    let rule = |role: Role, applies: bool| {
+        (
+            role,
+            applies && (request.has_bins || role.named_by(request.options).is_some()),
+        )
+    };
     let roles = [
         (Role::Id, true),
-        (Role::Count, request.kind == Kind::Items),
+        (Role::Count, request.kind == Kind::Items || is_bins),
         (
             Role::Bin,
-            request.kind == Kind::Layout && request.problem == Problem::Bin,
+            request.kind == Kind::Layout && request.problem == Problem::Bin || is_bins,
         ),
-        (Role::Pinned, request.kind != Kind::Items),
+        (Role::Pinned, request.kind != Kind::Items && !is_bins),
         (Role::Rotation, request.problem != Problem::Vector),
+        rule(Role::Group, true),
+        rule(Role::PerBin, true),
+        rule(Role::Needs, true),
+        rule(Role::MoveCost, true),
+        rule(Role::Resident, request.kind == Kind::Layout),
+        (
+            Role::Type,
+            request.kind == Kind::Layout && request.has_bins || is_bins,
+        ),
+        (Role::Cost, is_bins),
+        (Role::Labels, is_bins),
     ];
     roles
         .into_iter()

@@ -3,6 +3,7 @@
 use super::columns::Role;
 
 use super::{InputError, Table};
+use crate::fleet::MaybeRules;
 use crate::model::Sizes;
 use crate::refusal::Refusal;
 use crate::space::{Problem, Space};
@@ -20,6 +21,7 @@ pub(crate) struct Entry {
     pub size: Sizes,
     pub rotation: Rotation,
     pub count: u64,
+    pub rules: MaybeRules,
 }
 
 /// Entries that are known to fit, within the limit on their number.
@@ -67,6 +69,17 @@ impl ItemList {
     pub(super) fn push(&mut self, entry: Entry) -> Result<(), Refusal> {
         let pushed = self.samples.push_rotatable(&entry.size, entry.rotation);
         pushed.map_err(|why| Refusal::of(&why, &self.space, entry.rotation))?;
+        if self
+            .space
+            .fleet
+            .as_ref()
+            .is_some_and(|fleet| fleet.volume(&entry.size).is_none())
+        {
+            return Err(Refusal::new(
+                "oversize",
+                "expected an item that one of the bins is large enough for",
+            ));
+        }
         self.total += entry.count;
         self.entries.push(entry);
         Ok(())
@@ -122,7 +135,9 @@ impl ItemList {
                     "rows whose count is 0 add no item",
                 ));
             }
+            let rules = table.rules(&row, &self.space)?;
             let pushed = self.push(Entry {
+                rules,
                 id: id.clone(),
                 size: size.clone(),
                 rotation,

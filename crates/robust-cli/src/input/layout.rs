@@ -9,6 +9,16 @@ use crate::text::{counted, excerpt, unguarded};
 use robust_formats::number::Decimal;
 use rustc_hash::FxHashMap;
 
+impl Layout {
+    /// No items. A fleet's hosts have their names.
+    pub(crate) fn empty(space: &Space) -> Self {
+        Layout {
+            bin_names: Bins::of(space).names.into(),
+            ..Layout::default()
+        }
+    }
+}
+
 /// Bin ids index arrays. A larger number in the bin column is taken for a name.
 const MAX_BIN_NUMBER: u64 = 1 << 20;
 
@@ -19,7 +29,7 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
         ..Layout::default()
     };
     let mut first_lines = FxHashMap::default();
-    let mut bins = Bins::default();
+    let mut bins = Bins::of(space);
     let has_bins = table.columns.of(Role::Bin).is_some();
     let (mut unplaced, mut first_unplaced) = (0, None);
     while let Some(row) = table.next_row()? {
@@ -40,8 +50,12 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
             "" => Ok(bins.index("0")),
             name => Ok(bins.index(unguarded(name))),
         })?;
+        let kind = table.parse(&row, Role::Type, |cell, _| {
+            bins.kind(bin, unguarded(cell), space)
+        })?;
         let place = Place {
             bin,
+            kind,
             at: table.offsets(&row, &space.units)?,
             size: table.size(&row, &space.units)?,
         };
@@ -49,7 +63,8 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
             id,
             place,
             rotation: table.rotation(&row, space.rotation)?,
-            pinned: table.pinned(&row)?,
+            pinned: table.flag(&row, Role::Pinned)?,
+            rules: table.rules(&row, space)?,
         });
         layout.lines.push(row.line);
     }
@@ -60,7 +75,7 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
             format!("not placed in any bin, and so left out: {count}, from \"{id}\""),
         ));
     }
-    let mut numbers = bins.numbers();
+    let mut numbers = bins.numbers().filter(|_| space.priced().is_none());
     // Numbers with gaps can pass a limit that their count keeps.
     if let Some(most) = space
         .max_bins
@@ -84,14 +99,55 @@ pub(crate) fn read(mut table: Table, space: &Space) -> Result<Layout, InputError
     Ok(layout)
 }
 
-/// The spellings in the bin column, in order of first appearance.
+/// A fleet's hosts, and then the other spellings in the bin column, in order of first appearance.
 #[derive(Default)]
 struct Bins {
     names: Vec<String>,
     indices: FxHashMap<String, u32>,
+    /// In a fleet, the kind of each bin that is no host.
+    kinds: FxHashMap<u32, u32>,
 }
 
 impl Bins {
+    fn of(space: &Space) -> Self {
+        let mut bins = Bins::default();
+        for (_, host) in space.fleet.iter().flat_map(|fleet| &fleet.hosts) {
+            bins.index(&host.name);
+        }
+        bins
+    }
+
+    /// The kind of a bin, given the cell of its type.
+    fn kind(&mut self, bin: u32, name: &str, space: &Space) -> Result<Option<u32>, String> {
+        let Some(fleet) = space
+            .fleet
+            .as_ref()
+            .filter(|fleet| fleet.host(bin).is_none())
+        else {
+            return Ok(None);
+        };
+        let (own, known) = (
+            excerpt(&self.names[bin as usize]),
+            self.kinds.get(&bin).copied(),
+        );
+        match (fleet.kind_called(name), known) {
+            (Some(kind), _) if known.is_none_or(|known| known == kind) => {
+                Ok(Some(*self.kinds.entry(bin).or_insert(kind)))
+            }
+            (None, Some(known)) if name.is_empty() => Ok(Some(known)),
+            (_, Some(known)) => Err(format!(
+                "an earlier row gives bin \"{own}\" the type {}",
+                excerpt(&fleet.kinds[known as usize].name)
+            )),
+            _ if name.is_empty() => Err(format!(
+                "bin \"{own}\" is no host of --bins, so expected its kind in a column named type"
+            )),
+            _ => Err(format!(
+                "bin \"{own}\" is no host of --bins, and this is none of its kinds"
+            )),
+        }
+    }
+
     fn index(&mut self, name: &str) -> u32 {
         *self.indices.entry(name.to_owned()).or_insert_with(|| {
             self.names.push(name.to_owned());

@@ -2,6 +2,7 @@
 
 mod aligned;
 pub(crate) mod benchmark;
+pub(crate) mod bins;
 mod columns;
 mod dates;
 mod encoding;

@@ -74,8 +74,9 @@ fn by_name(columns: &Columns, request: &Request) -> Result<Vec<Option<usize>>, S
             (_, None) => None,
             (_, Some(name)) => {
                 let (name, all) = (excerpt(name), columns.list(0..columns.names.len()));
+                let option = if request.has_bins { "--bins" } else { "--capacity" };
                 return Err(format!(
-                    "expected one column named \"{name}\", as in --capacity; there are {all}. --columns picks others, in the order of --capacity"
+                    "expected one column named \"{name}\", as in {option}; there are {all}. --columns picks others, in the order of {option}"
                 ));
             }
         });

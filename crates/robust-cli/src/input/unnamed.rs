@@ -107,7 +107,7 @@ pub(super) fn columns(sample: &[Row], request: &Request) -> Option<Columns> {
             .find(|roles| Some(roles.len()) == spare || roles.is_empty() && offsets == 0)
     };
     let roles = match (request.kind, request.problem) {
-        (Kind::Items, _) => {
+        (Kind::Items | Kind::Bins, _) => {
             let is_id = |&column: &usize| {
                 spare.is_some_and(|spare| spare > 0) && !cells(column).all(is_measure)
             };
@@ -164,6 +164,7 @@ pub(super) fn describe(columns: &Columns) -> String {
 /// What a trace or a layout must have.
 pub(super) fn expected(request: &Request) -> &'static str {
     match (request.kind, request.problem) {
+        (Kind::Bins, _) => "a header with the column bin or type, and one for each resource",
         (Kind::Layout, Problem::Vector) => {
             "a header with the columns id and bin, or rows of id, bin and the sizes (--bin-column names or numbers another)"
         }

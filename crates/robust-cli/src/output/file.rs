@@ -1,7 +1,7 @@
 //! Output files that replace what was there only when the whole run has succeeded.
 
 use super::target::{Target, identity, resolve};
-use crate::options::{StartOptions, one_standard_input};
+use crate::options::{Setting, StartOptions, one_standard_input};
 use crate::terminal::stdout;
 use anyhow::{Context, Result, ensure};
 use same_file::Handle;
@@ -52,9 +52,14 @@ pub(crate) struct Outputs {
 
 impl Outputs {
     /// For a run that reads `file` and starts from `start`.
-    pub(crate) fn beside(file: Option<&Path>, start: &StartOptions) -> Result<Self> {
+    pub(crate) fn beside(
+        file: Option<&Path>,
+        start: &StartOptions,
+        setting: &Setting,
+    ) -> Result<Self> {
         let inputs = [
             (file, Source::Items),
+            (setting.shape.bins.as_deref(), Source::Items),
             (start.layout.as_deref(), Source::Layout),
             (start.load.as_deref(), Source::State),
         ];

@@ -1,12 +1,12 @@
 //! Places, steps and log lines as JSON, in the user's units.
 
 use crate::input::InputError;
-use crate::model::Event;
+use crate::model::{Event, Place};
 
 use crate::session::{Session, Update};
 use crate::space::{Problem, Space};
 use crate::units::{Amount, Units};
-use robust_all::{AnyPlace, Stats};
+use robust_all::Stats;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 use std::io::{self, Write};
@@ -35,18 +35,21 @@ fn amounts<'a>(units: &'a Units, values: &'a [u64]) -> impl Serialize + 'a {
 }
 
 /// A place with the fields that its problem has.
-pub(crate) struct Shown<'a>(pub &'a Space, pub &'a AnyPlace<u64>);
+pub(crate) struct Shown<'a>(pub &'a Space, pub &'a Place);
 
 impl Serialize for Shown<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Shown(space, place) = self;
         let mut fields = serializer.serialize_struct("Place", 3)?;
         if space.problem != Problem::Strip {
-            fields.serialize_field("bin", &place.bin())?;
+            fields.serialize_field("bin", &place.bin)?;
+        }
+        if let Some(name) = space.fleet.as_ref().and_then(|fleet| fleet.type_of(place)) {
+            fields.serialize_field("type", name)?;
         }
         if space.problem != Problem::Vector {
-            fields.serialize_field("at", &amounts(&space.units, place.at()))?;
-            fields.serialize_field("size", &amounts(&space.units, place.size()))?;
+            fields.serialize_field("at", &amounts(&space.units, &place.at))?;
+            fields.serialize_field("size", &amounts(&space.units, &place.size))?;
         }
         fields.end()
     }

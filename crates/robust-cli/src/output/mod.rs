@@ -3,7 +3,9 @@
 mod file;
 pub(crate) mod json;
 pub(crate) mod packed;
+pub(crate) mod solved;
 pub(crate) mod summary;
+pub(crate) mod switches;
 pub(crate) mod tables;
 mod target;
 

@@ -1,16 +1,18 @@
 //! What `pack` came to, for a person and for a program.
 
 use super::json::{Lazy, Shown};
+use super::solved::Solved;
 use super::summary::{
     ShownBound, Summary, capacity, percent, rounded_up, spell_bound, standing, volume, worst_case,
 };
 use crate::input::items::{Entry, ItemList};
-use crate::model::{Item, Place};
+use crate::model::{BinNames, Item, Place};
+use crate::refusal::Refusal;
 use crate::space::{Problem, Space};
 use crate::text::{counted, excerpt};
 use crate::units::Amount;
-use robust_all::AnyPlace;
-use robust_all::offline::{Algorithm, Attainment, Solution};
+
+use robust_all::offline::{Algorithm, Attainment};
 use serde::{Serialize, Serializer};
 
 /// The most entries that a summary names as left out.
@@ -19,7 +21,8 @@ const LISTED_ENTRIES: usize = 40;
 /// An item list with its solution.
 pub(crate) struct Packed {
     pub list: ItemList,
-    pub solution: Solution,
+    pub solution: Solved,
+    pub bin_names: BinNames,
     pub algorithm: Algorithm,
 }
 
@@ -31,6 +34,8 @@ struct Fields<'a, P, L> {
     columns: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
     units: Vec<Option<&'static str>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    bin_names: &'a [String],
     algorithm: &'static str,
     items: usize,
     cost: Amount,
@@ -56,21 +61,33 @@ struct Placement<'a> {
     entry: &'a Entry,
     copy: u64,
     /// `None` if it is left out.
-    place: Option<AnyPlace<u64>>,
+    place: Option<Place>,
+    /// Why, in a fleet.
+    reason: Option<String>,
 }
 
 impl Packed {
     /// Those of the items that are placed, or else of those that are left out.
     fn placements(&self, are_placed: bool) -> impl Iterator<Item = Placement<'_>> {
-        let mut placed = self.solution.placements().peekable();
+        let mut placed = self.solution.places().peekable();
         self.list
             .items()
             .enumerate()
             .filter_map(move |(index, (entry, copy))| {
                 let place = placed
-                    .next_if(|placed| placed.item == index)
-                    .map(|placed| AnyPlace::new(placed.bin, placed.at, placed.size));
-                (place.is_some() == are_placed).then_some(Placement {
+                    .next_if(|placed| placed.0 == index)
+                    .map(|placed| placed.1);
+                let explain = |obstacle| {
+                    Refusal::of_obstacle(
+                        obstacle,
+                        &self.list.space,
+                        &self.list.size_names,
+                        &entry.rules,
+                    )
+                    .reason
+                };
+                (place.is_some() == are_placed).then(|| Placement {
+                    reason: self.solution.obstacle(index).map(explain),
                     space: &self.list.space,
                     entry,
                     copy,
@@ -87,6 +104,7 @@ impl Packed {
                  entry,
                  copy,
                  place,
+                 ..
              }| {
                 let (place, is_vector) = (place?, space.problem == Problem::Vector);
                 Some(Item {
@@ -95,11 +113,15 @@ impl Packed {
                     } else {
                         entry.id.clone()
                     },
-                    place: Place::new(
-                        place.bin(),
-                        place.at(),
-                        if is_vector { &entry.size } else { place.size() },
-                    ),
+                    place: if is_vector {
+                        Place {
+                            size: entry.size.clone(),
+                            ..place
+                        }
+                    } else {
+                        place
+                    },
+                    rules: entry.rules.clone(),
                     rotation: entry.rotation,
                     pinned: false,
                 })
@@ -120,11 +142,12 @@ impl Packed {
     }
 
     fn item_count(&self) -> usize {
-        self.solution.placements().len() + self.solution.left_out().len()
+        let (placed, left_out) = self.solution.counts();
+        placed + left_out
     }
 
     fn is_complete(&self) -> bool {
-        self.solution.left_out().is_empty()
+        self.solution.counts().1 == 0
     }
 
     /// Only a packing of all the items is called optimal.
@@ -133,13 +156,23 @@ impl Packed {
         if self.is_complete() {
             return standing(space, solution.cost(), solution.lower_bound());
         }
+        if space.priced().is_some() {
+            return format!(
+                "{} of {}",
+                solution.counts().0,
+                space.spell_items(
+                    self.item_count(),
+                    &space.spell_cost(space.cost(solution.cost()))
+                )
+            );
+        }
         let placed: f64 = self
             .placements(true)
             .map(|placement| space.volume(&placement.entry.size))
             .sum();
         format!(
             "{} of {} in {}, filled to {}",
-            solution.placements().len(),
+            solution.counts().0,
             counted(self.item_count(), "item"),
             space.spell_cost(space.cost(solution.cost())),
             percent(placed / solution.cost().max(1) as f64)
@@ -181,18 +214,32 @@ impl Packed {
                 "Left out",
                 format!(
                     "{}, with a volume of {}: {}",
-                    counted(self.solution.left_out().len(), "item"),
+                    counted(self.solution.counts().1, "item"),
                     volume(space, total),
                     listed.join(", ")
                 ),
             ),
-            (
-                "For all",
-                format!(
-                    "The lower bound is {}, {verdict}.",
-                    space.spell_cost(space.cost(needed))
+            match self
+                .placements(false)
+                .next()
+                .and_then(|first| Some((first.entry, first.reason?)))
+            {
+                Some((entry, reason)) => (
+                    "Why",
+                    format!(
+                        "{} is {}; --json has the reason for each.",
+                        excerpt(&entry.id),
+                        reason.replacen("full: ", "left out since ", 1)
+                    ),
                 ),
-            ),
+                None => (
+                    "For all",
+                    format!(
+                        "The lower bound is {}, {verdict}.",
+                        space.spell_cost(space.cost(needed))
+                    ),
+                ),
+            },
         ]
     }
 
@@ -203,6 +250,7 @@ impl Packed {
             capacity: space.capacity_amounts(),
             columns: &self.list.size_names,
             units: space.units.symbols(),
+            bin_names: self.bin_names.given(),
             algorithm: self.algorithm.name(),
             items: self.item_count(),
             cost: space.cost(solution.cost()),
@@ -275,10 +323,13 @@ impl Serialize for Placement<'_> {
             copy: Option<u64>,
             #[serde(flatten)]
             place: Option<Shown<'a>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            reason: Option<&'a str>,
         }
         let copy = (self.entry.count > 1).then_some(self.copy);
         Named {
             id: &self.entry.id,
+            reason: self.reason.as_deref(),
             copy,
             place: self.place.as_ref().map(|place| Shown(self.space, place)),
         }

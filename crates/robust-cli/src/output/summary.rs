@@ -3,7 +3,7 @@
 use crate::policy::Budget;
 use crate::session::Session;
 use crate::space::{Problem, Space};
-use crate::text::{counted, excerpt, figure, printable};
+use crate::text::{counted, excerpt, figure, printable, shortened};
 use crate::units::Amount;
 use robust_all::{Bound, Guarantee, Stats, Suspended};
 use serde::Serialize;
@@ -63,9 +63,38 @@ pub(crate) fn standing(space: &Space, cost: u64, lower_bound: u64) -> String {
     )
 }
 
+/// The same for a run, whose layout may be broken.
+pub(crate) fn standing_of(session: &Session) -> String {
+    let (space, stats) = (&session.space, session.stats());
+    match session.packer.violations().len() {
+        0 => standing(space, stats.cost, stats.lower_bound),
+        count => format!(
+            "{}, with {}",
+            space.spell_cost(space.cost(stats.cost)),
+            counted(count, "violation")
+        ),
+    }
+}
+
+/// The first few, and how many more there are.
+pub(crate) fn listed(entries: &[String], separator: &str) -> String {
+    const LISTED: usize = 12;
+    let shown = entries[..entries.len().min(LISTED)].join(separator);
+    match entries.len().saturating_sub(LISTED) {
+        0 => shown,
+        more => format!("{shown}{separator}and {more} more, which --json lists"),
+    }
+}
+
 /// Shows which column each number of the capacity was taken to limit.
 pub(crate) fn capacity(space: &Space, size_names: &[String]) -> (&'static str, String) {
     const LISTED: usize = 8;
+    if space.priced().is_some() {
+        return (
+            "Resources",
+            shortened(&size_names.join(", "), 2 * LINE_CHARS).into_owned(),
+        );
+    }
     let limits = space
         .capacity_amounts()
         .into_iter()
@@ -94,6 +123,7 @@ pub(crate) fn capacity(space: &Space, size_names: &[String]) -> (&'static str, S
 pub(crate) fn volume(space: &Space, volume: f64) -> String {
     let amount = space.cost_figure(volume * space.cost_unit());
     match space.problem {
+        _ if space.priced().is_some() => amount,
         Problem::Strip => format!("{amount} in height"),
         Problem::Bin | Problem::Vector => counted(amount, "bin"),
     }
@@ -118,6 +148,9 @@ pub(crate) fn spell_bound(space: &Space, bound: Bound) -> String {
 pub(crate) fn worst_case(space: &Space, bound: Bound) -> String {
     let bound = spell_bound(space, bound);
     match space.problem {
+        _ if space.priced().is_some() => {
+            format!("On any input without rules, the cost never exceeds {bound}.")
+        }
         Problem::Strip => {
             format!("With any items no taller than these, the height never exceeds {bound}.")
         }
@@ -145,6 +178,7 @@ fn cost_promise(session: &Session, guarantee: &Guarantee) -> String {
     }
     if guarantee.by_offline == Some(bound)
         && guarantee.offline.ratio <= guarantee.least_offline_ratio
+        && session.space.fleet.is_none()
     {
         let floor = rounded_up(guarantee.least_offline_ratio);
         promise += &format!(
@@ -169,11 +203,7 @@ pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
         capacity(space, &session.size_names),
         (
             "At the end",
-            format!(
-                "{} in {}",
-                counted(stats.items, "item"),
-                standing(space, stats.cost, stats.lower_bound)
-            ),
+            space.spell_items(stats.items, &standing_of(session)),
         ),
         (
             "On average",
@@ -187,6 +217,8 @@ pub(crate) fn of_replay(file: &str, session: &Session) -> Summary {
         ("At most", peak(session)),
         ("Migration", migration(&stats, guarantee.migration_factor)),
     ];
+    let violations = session.violations();
+    rows.extend((!violations.is_empty()).then(|| ("Broken", listed(&violations, "; "))));
     if stats.ordered > 0.0 {
         rows.push((
             "On request",
@@ -295,6 +327,8 @@ pub(crate) struct ReplayFigures<'a> {
     repairs: u64,
     repacks: u64,
     guarantee: Promise,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violations: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]
@@ -344,6 +378,7 @@ impl<'a> ReplayFigures<'a> {
             ordered_volume: stats.ordered * unit,
             repairs: stats.repairs,
             repacks: stats.repacks,
+            violations: space.fleet.as_ref().map(|_| session.violations()),
             guarantee: Promise {
                 migration_factor: guarantee.migration_factor,
                 cost: shown(guarantee.competitive.ok()),

@@ -1,7 +1,8 @@
 //! Layouts, plans and item lists as CSV.
 
+use crate::fleet::{MaybeRules, Rules};
 use crate::input::items::Entry;
-use crate::model::{BinNames, Item};
+use crate::model::{BinNames, Item, Place};
 use crate::names::{before_unit, is_reserved};
 use crate::session::{Session, Update};
 use crate::space::{Problem, Space};
@@ -60,6 +61,7 @@ impl<'a> PlaceColumns<'a> {
         let bin = (self.space.problem != Problem::Strip).then(|| "bin".to_owned());
         let names = bin
             .into_iter()
+            .chain(self.has_types().then(|| "type".to_owned()))
             .chain(offsets)
             .chain(sizes.into_iter().filter(|_| with_sizes));
         names
@@ -67,16 +69,66 @@ impl<'a> PlaceColumns<'a> {
             .collect()
     }
 
-    fn write_place(
-        &self,
-        out: &mut dyn Write,
-        (bin, at, size): (u32, &[u64], &[u64]),
-    ) -> io::Result<()> {
+    fn write_place(&self, out: &mut dyn Write, place: &Place) -> io::Result<()> {
         if self.space.problem != Problem::Strip {
-            write!(out, ",{}", csv_cell(&self.bin_names.name(bin)))?;
+            write!(out, ",{}", csv_cell(&self.bin_names.name(place.bin)))?;
         }
-        let mut numbers = at.iter().enumerate().chain(size.iter().enumerate());
+        if self.has_types() {
+            write!(
+                out,
+                ",{}",
+                csv_cell(
+                    self.space
+                        .fleet
+                        .as_ref()
+                        .and_then(|fleet| fleet.type_of(place))
+                        .unwrap_or_default()
+                )
+            )?;
+        }
+        let mut numbers = place
+            .at
+            .iter()
+            .enumerate()
+            .chain(place.size.iter().enumerate());
         numbers.try_for_each(|(axis, &value)| self.write_amount(out, axis, value))
+    }
+
+    fn has_types(&self) -> bool {
+        self.space
+            .priced()
+            .is_some_and(|fleet| !fleet.kinds.is_empty())
+    }
+
+    /// The headers of a fleet's rules, each after a comma. Only a layout has residents.
+    fn rule_names(&self, is_layout: bool) -> &'static str {
+        match (&self.space.fleet, is_layout) {
+            (None, _) => "",
+            (_, false) => ",group,per_bin,needs,move_cost",
+            (_, true) => ",group,per_bin,needs,move_cost,resident",
+        }
+    }
+
+    fn rule_cells(&self, rules: &MaybeRules, is_layout: bool) -> String {
+        let Some(Rules {
+            group,
+            needs,
+            move_cost,
+            is_resident,
+        }) = rules.as_deref()
+        else {
+            return ",".repeat(self.rule_names(is_layout).matches(',').count());
+        };
+        let group = group.as_ref().map_or(",".to_owned(), |(name, per_bin)| {
+            format!("{},{per_bin}", csv_cell(name))
+        });
+        let resident = [("", ""), (",", ",yes")][usize::from(is_layout)];
+        let move_cost = move_cost.map_or(String::new(), |cost| cost.to_string());
+        format!(
+            ",{group},{},{move_cost}{}",
+            csv_cell(needs),
+            if *is_resident { resident.1 } else { resident.0 }
+        )
     }
 
     /// Plain cores have no symbol, but under a name such as `cpu_milli` they would be misread without one.
@@ -112,13 +164,23 @@ impl<'a> PlaceColumns<'a> {
         } else {
             ",rotation"
         };
-        writeln!(out, "id,{},count{rotation}", sizes.join(","))?;
+        writeln!(
+            out,
+            "id,{},count{rotation}{}",
+            sizes.join(","),
+            self.rule_names(false)
+        )?;
         for (entry, count) in entries {
             out.write_all(csv_cell(&entry.id).as_bytes())?;
             for (axis, &side) in entry.size.iter().enumerate() {
                 self.write_amount(out, axis, side)?;
             }
-            writeln!(out, ",{count}{}", self.rotation_cell(entry.rotation))?;
+            writeln!(
+                out,
+                ",{count}{}{}",
+                self.rotation_cell(entry.rotation),
+                self.rule_cells(&entry.rules, false)
+            )?;
         }
         Ok(())
     }
@@ -132,15 +194,21 @@ impl<'a> PlaceColumns<'a> {
         let for_boxes = self.space.problem != Problem::Vector;
         writeln!(
             out,
-            "id,{},pinned{}",
+            "id,{},pinned{}{}",
             self.header("", true).join(","),
-            if for_boxes { ",rotation" } else { "" }
+            if for_boxes { ",rotation" } else { "" },
+            self.rule_names(true)
         )?;
         for item in items {
             out.write_all(csv_cell(&item.id).as_bytes())?;
-            self.write_place(out, (item.place.bin, &item.place.at, &item.place.size))?;
+            self.write_place(out, &item.place)?;
             let rotation = self.rotation_cell(item.rotation);
-            writeln!(out, ",{}{rotation}", if item.pinned { "yes" } else { "no" })?;
+            writeln!(
+                out,
+                ",{}{rotation}{}",
+                if item.pinned { "yes" } else { "no" },
+                self.rule_cells(&item.rules, true)
+            )?;
         }
         Ok(())
     }
@@ -159,9 +227,10 @@ impl<'a> PlaceColumns<'a> {
         writeln!(out, "step,id,{from},{to}")?;
         for (step, number) in update.steps.iter().zip(1u64..) {
             write!(out, "{number},{}", csv_cell(session.id(step.item)))?;
-            step.from.iter().chain([&step.to]).try_for_each(|place| {
-                self.write_place(out, (place.bin(), place.at(), place.size()))
-            })?;
+            step.from
+                .iter()
+                .chain([&step.to])
+                .try_for_each(|place| self.write_place(out, place))?;
             writeln!(out)?;
         }
         Ok(())

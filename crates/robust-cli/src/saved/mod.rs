@@ -6,9 +6,9 @@ mod run;
 use crate::check::{Checker, Promises};
 use crate::input::{Input, InputError};
 use crate::model::BinNames;
-use crate::session::{Session, empty_packer};
+use crate::session::{Engine, Session};
 use checksum::checksum;
-use robust_all::DynamicPacker;
+
 use run::Run;
 use serde_json::Value;
 
@@ -138,7 +138,7 @@ fn open(text: &str) -> Result<Session, String> {
 fn restore(run: Run) -> Result<Session, &'static str> {
     let require = |holds: bool, otherwise| if holds { Ok(()) } else { Err(otherwise) };
     let session = run.into_session()?;
-    let anew = empty_packer(&session.space, &session.policy)
+    let anew = Engine::new(&session.space, &session.policy)
         .map(|packer| packer.guarantee().migration_factor);
     require(
         anew == Ok(session.guarantee().migration_factor),

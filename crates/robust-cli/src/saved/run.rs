@@ -1,11 +1,12 @@
-//! The fields of a saved run. Version 2 adds `units`, and writes large numbers as strings. Nothing
+//! The fields of a saved run. Version 2 adds `units` and fleets, and writes large numbers as strings. Nothing
 //! else differs from version 1, so these types read both.
 
+use crate::fleet::{self, Fleet};
 use crate::policy::{self, Budget};
-use crate::session::{self, Session};
+use crate::session::{self, Engine, Session};
 use crate::space::{self, Problem};
-use crate::units::{Scale, Unit, Units};
-use robust_all::{AnyPacker, DynamicPacker, ItemId, Rotation};
+use crate::units::{MAX_PLACES, Scale, Unit, Units};
+use robust_all::{AnyPacker, DynamicPacker, FleetPacker, ItemId, Rotation};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
@@ -22,7 +23,29 @@ pub(super) struct Run<'a> {
     bin_names: Vec<String>,
     figures: Figures,
     items: Vec<Record<'a>>,
-    packer: Cow<'a, AnyPacker<u64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    packer: Option<Cow<'a, AnyPacker<u64>>>,
+    /// In place of that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fleet: Option<SavedFleet<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedFleet<'a> {
+    hosts: Vec<(u32, Offer)>,
+    kinds: Vec<Offer>,
+    price_decimals: u8,
+    packer: Cow<'a, FleetPacker>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Offer {
+    name: String,
+    host_type: String,
+    count: Option<u32>,
+    price: Exact,
+    capacity: Vec<Exact>,
+    labels: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -106,6 +129,13 @@ impl<'a> Run<'a> {
             arrived: Exact(record.arrived),
             moved: Exact(record.moved),
         };
+        let (packer, fleet) = match (&session.packer, &space.fleet) {
+            (Engine::Plain(packer), _) => (Some(Cow::Borrowed(packer)), None),
+            (Engine::Fleet(packer), fleet) => (
+                None,
+                fleet.as_ref().map(|fleet| SavedFleet::of(fleet, packer)),
+            ),
+        };
         Run {
             space: Space {
                 problem: space.problem,
@@ -140,7 +170,8 @@ impl<'a> Run<'a> {
                 worst_migration_factor: figures.worst_migration_factor,
             },
             items: session.records().map(record).collect(),
-            packer: Cow::Borrowed(&session.packer),
+            packer,
+            fleet,
         }
     }
 
@@ -154,17 +185,26 @@ impl<'a> Run<'a> {
             figures,
             items,
             packer,
+            fleet,
         } = self;
         let space = space
             .restore()
             .filter(|space| space.is_coherent() && size_names.len() == space.dimension());
-        let space = space.ok_or("its capacity, units and columns disagree")?;
-        if packer.family() != space.problem.family() || packer.capacity() != space.capacity {
-            return Err("its packer is for another problem or capacity");
-        }
+        let mut space = space.ok_or("its capacity, units and columns disagree")?;
+        let packer = match (packer, fleet) {
+            (Some(packer), None)
+                if packer.family() == space.problem.family()
+                    && packer.capacity() == space.capacity =>
+            {
+                Some(Engine::Plain(packer.into_owned()))
+            }
+            (None, Some(fleet)) => fleet.restore(&mut space).map(Engine::Fleet),
+            _ => None,
+        };
+        let packer = packer.ok_or("its packer is for another problem or capacity")?;
         if items
             .iter()
-            .any(|record| packer.get(record.handle).is_none())
+            .any(|record| packer.place(record.handle).is_none())
         {
             return Err("an id belongs to no item");
         }
@@ -175,13 +215,7 @@ impl<'a> Run<'a> {
                 .map(|moves| usize::try_from(moves.0).unwrap_or(usize::MAX)),
             deferred: policy.deferred,
         };
-        let mut session = Session::new(
-            packer.into_owned(),
-            space,
-            policy,
-            size_names,
-            bin_names.into(),
-        );
+        let mut session = Session::new(packer, space, policy, size_names, bin_names.into());
         session.figures = figures.restore().ok_or("its totals are out of range")?;
         let count = items.len();
         for Record {
@@ -202,6 +236,83 @@ impl<'a> Run<'a> {
             .has_records(count)
             .then_some(session)
             .ok_or("ids and items do not match one to one")
+    }
+}
+
+impl<'a> SavedFleet<'a> {
+    fn of(fleet: &Fleet, packer: &'a FleetPacker) -> Self {
+        let saved = |offer: &fleet::Offer| {
+            let fleet::Offer {
+                name,
+                host_type,
+                count,
+                price,
+                capacity,
+                labels,
+            } = offer.clone();
+            Offer {
+                name,
+                host_type,
+                count,
+                price: Exact(price),
+                capacity: capacity.into_iter().map(Exact).collect(),
+                labels,
+            }
+        };
+        SavedFleet {
+            hosts: fleet
+                .hosts
+                .iter()
+                .map(|(bin, host)| (*bin, saved(host)))
+                .collect(),
+            kinds: fleet.kinds.iter().map(saved).collect(),
+            price_decimals: fleet.price_places,
+            packer: Cow::Borrowed(packer),
+        }
+    }
+
+    /// Gives the space its fleet, if that is the packer's.
+    fn restore(self, space: &mut space::Space) -> Option<FleetPacker> {
+        let loaded = |Offer {
+                          name,
+                          host_type,
+                          count,
+                          price,
+                          capacity,
+                          labels,
+                      }| {
+            fleet::Offer {
+                name,
+                host_type,
+                count,
+                price: price.0,
+                capacity: capacity.iter().map(|amount| amount.0).collect(),
+                labels,
+            }
+        };
+        let hosts = self
+            .hosts
+            .into_iter()
+            .map(|(bin, host)| (bin, loaded(host)))
+            .collect();
+        let (fleet, packer) = (
+            Fleet::new(
+                hosts,
+                self.kinds.into_iter().map(loaded).collect(),
+                self.price_decimals,
+            ),
+            self.packer.into_owned(),
+        );
+        let is_own = space.problem == Problem::Vector
+            && self.price_decimals <= MAX_PLACES
+            && fleet.for_packer() == *packer.fleet()
+            && fleet.largest() == space.capacity
+            && packer
+                .hosts()
+                .map(|(_, bin)| bin)
+                .eq(fleet.hosts.iter().map(|host| host.0));
+        space.fleet = Some(fleet.into());
+        is_own.then_some(packer)
     }
 }
 
@@ -234,6 +345,7 @@ impl Space {
             alignment: self.alignment.0,
             max_bins: self.max_bins,
             max_height: self.max_height.map(|height| height.0),
+            fleet: None,
         })
     }
 }

@@ -1,36 +1,19 @@
 //! Starting a run from a layout.
 
-use super::{Figures, Record, Session};
+use super::{Engine, Figures, Record, Session};
 use crate::input::InputError;
-use crate::model::{BinNames, Item, Layout};
-use crate::options::set;
-use crate::policy::{Budget, Policy};
+use crate::model::{BinNames, Layout};
+
+use crate::policy::Policy;
 use crate::refusal::Refusal;
 use crate::space::Space;
 use crate::text::excerpt;
-use robust_all::{AnyPacker, AnyPackerBuilder, AnyPlace, Clash, DynamicPacker, Error};
-
-pub(crate) fn empty_packer(space: &Space, policy: &Policy) -> Result<AnyPacker<u64>, Error> {
-    let builder =
-        AnyPacker::builder(space.problem.family(), &space.capacity).deferred(policy.deferred);
-    let builder = builder
-        .rotation(space.rotation)
-        .cubes(space.cubes)
-        .padding(space.padding)
-        .alignment(space.alignment);
-    let builder = set(builder, space.max_bins, AnyPackerBuilder::max_bins);
-    let builder = set(builder, space.max_height, AnyPackerBuilder::max_height);
-    let builder = set(builder, policy.max_moves, AnyPackerBuilder::max_moves);
-    match policy.budget {
-        Budget::Migration(factor) => builder.migration(factor).build(),
-        Budget::Epsilon(epsilon) => builder.epsilon(epsilon).build(),
-    }
-}
+use robust_all::{Clash, Error};
 
 impl Session {
     /// The packer's items have no records yet.
     pub(crate) fn new(
-        packer: AnyPacker<u64>,
+        packer: Engine,
         space: Space,
         policy: Policy,
         size_names: Vec<String>,
@@ -55,7 +38,7 @@ impl Session {
         layout: &Layout,
     ) -> anyhow::Result<Self> {
         let packer =
-            empty_packer(space, &policy).map_err(|why| Refusal::of_settings(&why, space))?;
+            Engine::new(space, &policy).map_err(|why| Refusal::of_settings(&why, space))?;
         let mut session = Session::new(
             packer,
             space.clone(),
@@ -72,13 +55,9 @@ impl Session {
     }
 
     fn adopt(&mut self, layout: &Layout) -> Result<(), Error> {
-        let entry =
-            |Item {
-                 place, rotation, ..
-             }: &Item| (AnyPlace::new(place.bin, &place.at, &place.size), *rotation);
         for (handle, item) in self
             .packer
-            .adopt(layout.items.iter().map(entry))?
+            .adopt(&self.space, &layout.items)?
             .into_iter()
             .zip(&layout.items)
         {
@@ -124,7 +103,7 @@ impl Session {
                     amount(axis, self.space.capacity[axis]),
                 );
                 format!(
-                    "overloads {} in bin {bin}; expected a total of at most {limit}",
+                    "overloads {} in bin {bin}; expected a total of at most {limit}. With --bins, an overload is accepted and mended",
                     name(axis)
                 )
             }

@@ -1,21 +1,21 @@
 //! A packer together with the user's ids, units and running figures.
 
 mod adopt;
+mod engine;
+mod hosts;
 mod update;
 
-pub(crate) use adopt::empty_packer;
+pub(crate) use engine::Engine;
 pub(crate) use update::Update;
 
-use crate::model::{Allowance, Arrival, BinNames, Event, Item, Op, Place};
+use crate::fleet::MaybeRules;
+use crate::model::{Allowance, Arrival, BinNames, Event, Item, Op};
 use crate::options::set;
 use crate::policy::Policy;
 use crate::refusal::Refusal;
 use crate::space::{Problem, Space};
 use crate::text::excerpt;
-use robust_all::{
-    AnyPacker, BinnedPacker, Compaction, DynamicPacker, Error, Guarantee, ItemId, MoveLimit,
-    Rotation, Stats, Step,
-};
+use robust_all::{Compaction, Error, Guarantee, ItemId, MoveLimit, Rotation, Stats, Step};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
@@ -26,7 +26,7 @@ pub(crate) struct Session {
     pub bin_names: BinNames,
 
     pub figures: Figures,
-    pub packer: AnyPacker<u64>,
+    pub packer: Engine,
     handles: FxHashMap<String, ItemId>,
     /// Indexed by [`ItemId::index`]. It holds the items of `handles` and no others.
     records: Vec<Option<Record>>,
@@ -92,7 +92,7 @@ impl Session {
             Op::Unpin => self.set_pinned(&event.id, false)?,
             Op::Drain => self.drain(&event.id)?,
             Op::Reopen => self.reopen(&event.id)?,
-            Op::Maintain => self.packer.maintain().into(),
+            Op::Maintain => self.packer.maintain(),
             Op::Compact(allowance) => {
                 return Ok((self.compact(*allowance, |options| options)?.0, self.stats()));
             }
@@ -130,14 +130,11 @@ impl Session {
     /// The live items, in an order that depends only on the events so far.
     pub(crate) fn items(&self) -> impl Iterator<Item = (Item, &Record)> {
         self.records().filter_map(|record| {
-            let (place, size) = (
-                self.packer.get(record.handle)?,
-                self.packer.size(record.handle)?,
-            );
             let item = Item {
                 id: record.id.clone(),
-                place: Place::new(place.bin(), place.at(), &size),
-                rotation: self.packer.rotation(record.handle)?,
+                place: self.packer.place(record.handle)?,
+                rotation: self.packer.rotation(record.handle),
+                rules: self.packer.rules(&self.space, record.handle),
                 pinned: self.packer.is_pinned(record.handle),
             };
             Some((item, record))
@@ -169,11 +166,9 @@ impl Session {
                 "expected an id that is not live; remove the earlier item first",
             ));
         }
-        let inserted = self
-            .packer
-            .insert_rotatable(&arrival.size, arrival.rotation);
+        let inserted = self.packer.insert(&self.space, arrival);
         let (handle, update) =
-            inserted.map_err(|why| Refusal::of(&why, &self.space, arrival.rotation))?;
+            inserted.map_err(|why| self.refusal_of(&why, arrival.rotation, &arrival.rules))?;
         self.enrol(Record {
             id: id.to_owned(),
             handle,
@@ -183,7 +178,7 @@ impl Session {
         if arrival.pinned {
             self.set_pinned(id, true)?;
         }
-        Ok(update.into())
+        Ok(update)
     }
 
     fn remove(&mut self, id: &str) -> Result<Update, Refusal> {
@@ -194,39 +189,36 @@ impl Session {
             .map_err(|why| self.refusal(&why))?;
         self.handles.remove(id);
         self.records[handle.index()] = None;
-        Ok(update.into())
+        Ok(update)
     }
 
     fn resize(&mut self, id: &str, size: &[u64]) -> Result<Update, Refusal> {
         let handle = self.handle(id)?;
-        self.packer
-            .resize(handle, size)
-            .map(Update::from)
-            .map_err(|why| match why {
-                Error::Pinned(_) => Refusal::new(
-                    "pinned",
-                    "it is pinned, and has no room to grow where it lies; unpin it first",
-                ),
-                Error::MoveCap(_) => Refusal::new(
-                    "full",
-                    "it has no room to grow where it lies, and --max-moves 0 lets nothing move",
-                ),
-                _ => Refusal::of(
-                    &why,
-                    &self.space,
-                    self.packer.rotation(handle).unwrap_or_default(),
-                ),
-            })
+        self.packer.resize(handle, size).map_err(|why| match why {
+            Error::Pinned(_) => Refusal::new(
+                "pinned",
+                if self.packer.is_pinned(handle) {
+                    "it is pinned, and has no room to grow where it lies; unpin it first"
+                } else {
+                    "it is a resident, and has no room to grow on its host"
+                },
+            ),
+            Error::MoveCap(_) => Refusal::new(
+                "full",
+                "it has no room to grow where it lies, and --max-moves 0 lets nothing move",
+            ),
+            _ => self.refusal_of(
+                &why,
+                self.packer.rotation(handle),
+                &self.packer.rules(&self.space, handle),
+            ),
+        })
     }
 
     fn set_pinned(&mut self, id: &str, pinned: bool) -> Result<Update, Refusal> {
         let (handle, change): (_, fn(&mut _, _) -> _) = (
             self.handle(id)?,
-            if pinned {
-                AnyPacker::pin
-            } else {
-                AnyPacker::unpin
-            },
+            if pinned { Engine::pin } else { Engine::unpin },
         );
         change(&mut self.packer, handle).map_err(|why| self.refusal(&why))?;
         Ok(Update::default())
@@ -234,10 +226,7 @@ impl Session {
 
     fn drain(&mut self, name: &str) -> Result<Update, Refusal> {
         let bin = self.bin(name)?;
-        self.packer
-            .drain(bin)
-            .map(Update::from)
-            .map_err(|why| self.refusal(&why))
+        self.packer.drain(bin).map_err(|why| self.refusal(&why))
     }
 
     fn reopen(&mut self, name: &str) -> Result<Update, Refusal> {
@@ -261,9 +250,9 @@ impl Session {
             volume,
             MoveLimit::volume,
         );
-        let compacted = self.packer.compact_with(search(Compaction::within(limit)));
-        let compacted = compacted.map_err(|why| self.refusal(&why))?;
-        Ok((self.book(compacted.update.into()).0, compacted.lower_bound))
+        let compacted = self.packer.compact(search(Compaction::within(limit)));
+        let (update, least_cost) = compacted.map_err(|why| self.refusal(&why))?;
+        Ok((self.book(update).0, least_cost))
     }
 
     fn handle(&self, id: &str) -> Result<ItemId, Refusal> {
@@ -286,7 +275,7 @@ impl Session {
         self.bin_names.find(name).ok_or_else(|| {
             Refusal::new(
                 "unknown",
-                "expected the number of a bin, or a name that the layout gave it",
+                "expected the number of a bin, or a name that the layout or --bins gave it",
             )
         })
     }
@@ -300,7 +289,17 @@ impl Session {
                     excerpt(self.id(handle))
                 ),
             ),
-            _ => Refusal::of(error, &self.space, Rotation::Fixed),
+            _ => self.refusal_of(error, Rotation::Fixed, &None),
+        }
+    }
+
+    /// For a call that concerns one item.
+    fn refusal_of(&self, error: &Error, rotation: Rotation, rules: &MaybeRules) -> Refusal {
+        match *error {
+            Error::NoPlace(obstacle) => {
+                Refusal::of_obstacle(obstacle, &self.space, &self.size_names, rules)
+            }
+            _ => Refusal::of(error, &self.space, rotation),
         }
     }
 }

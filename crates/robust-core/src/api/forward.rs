@@ -56,6 +56,10 @@ macro_rules! packer_methods {
             self.engine.remove_as(id, |place| place.into())
         }
 
+        $crate::packer_methods!($place, without remove);
+    };
+    ($place:ty, without remove) => {
+
         /// Removes every item, pinned or not. They count as departed, their ids go stale, and nothing
         /// moves. The settings, the drained bins and the figures so far are kept.
         pub fn clear(&mut self) {
@@ -226,24 +230,24 @@ macro_rules! forward {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! packer_traits {
-    ($packer:ident, $place:ty) => {
-        impl<T: Scalar> $crate::internal::Sealed for $packer<T> {}
+    ([$($generics:tt)*] $packer:ty, $scalar:ty, $place:ty) => {
+        impl<$($generics)*> $crate::internal::Sealed for $packer {}
 
-        impl<T: Scalar> $crate::DynamicPacker for $packer<T> {
-            type Scalar = T;
+        impl<$($generics)*> $crate::DynamicPacker for $packer {
+            type Scalar = $scalar;
             type Place = $place;
 
             $crate::forward! {
-                fn insert(self: &mut Self, size: &[T]) -> Result<(ItemId, Update<$place>), Error>;
+                fn insert(self: &mut Self, size: &[$scalar]) -> Result<(ItemId, Update<$place>), Error>;
                 fn remove(self: &mut Self, id: ItemId) -> Result<Update<$place>, Error>;
-                fn resize(self: &mut Self, id: ItemId, size: &[T]) -> Result<Update<$place>, Error>;
+                fn resize(self: &mut Self, id: ItemId, size: &[$scalar]) -> Result<Update<$place>, Error>;
                 fn clear(self: &mut Self);
-                fn fits(self: &Self, size: &[T]) -> bool;
+                fn fits(self: &Self, size: &[$scalar]) -> bool;
                 fn get(self: &Self, id: ItemId) -> Option<$place>;
-                fn size(self: &Self, id: ItemId) -> Option<$crate::internal::Vec<T>>;
+                fn size(self: &Self, id: ItemId) -> Option<$crate::internal::Vec<$scalar>>;
                 fn items(self: &Self) -> impl Iterator<Item = (ItemId, $place)>;
                 fn len(self: &Self) -> usize;
-                fn capacity(self: &Self) -> $crate::internal::Vec<T>;
+                fn capacity(self: &Self) -> $crate::internal::Vec<$scalar>;
                 fn pin(self: &mut Self, id: ItemId) -> Result<(), Error>;
                 fn unpin(self: &mut Self, id: ItemId) -> Result<(), Error>;
                 fn is_pinned(self: &Self, id: ItemId) -> bool;
@@ -257,10 +261,10 @@ macro_rules! packer_traits {
             }
         }
     };
-    ($packer:ident, $place:ty, with bins) => {
-        $crate::packer_traits!($packer, $place);
+    ([$($generics:tt)*] $packer:ty, $scalar:ty, $place:ty, with bins) => {
+        $crate::packer_traits!([$($generics)*] $packer, $scalar, $place);
 
-        impl<T: Scalar> $crate::BinnedPacker for $packer<T> {
+        impl<$($generics)*> $crate::BinnedPacker for $packer {
             $crate::forward! {
                 fn bins(self: &Self) -> impl Iterator<Item = u32>;
                 fn bin_items(self: &Self, bin: u32) -> impl Iterator<Item = ItemId>;

@@ -21,6 +21,8 @@ pub(crate) struct Unfinished;
 
 /// An item, and those that it joins.
 type Join = (usize, Set);
+/// The price of some steps, and their number.
+type Way = (Volume, u32);
 
 pub(crate) struct Exact<'a, Place> {
     board: &'a dyn Board<Place>,
@@ -130,8 +132,7 @@ impl<'a, Place: Clone> Exact<'a, Place> {
             .for_each(|(set, bin)| *set = bin.1);
         let start = sorted(start);
         // For each state, the least price and then the fewest steps to it, and where the last of those came from.
-        let mut reached: HashMap<State, ((Volume, u32), Option<(State, Join)>)> =
-            HashMap::default();
+        let mut reached: HashMap<State, (Way, Option<(State, Join)>)> = HashMap::default();
         reached.insert(start, ((0, 0), None));
         let mut queue = BinaryHeap::from([(Reverse(0), 0, Reverse(0), start)]);
         while let Some((_, price, Reverse(steps), state)) = queue.pop() {

@@ -17,11 +17,11 @@ mod vary;
 mod walk;
 
 pub use board::{Board, Entry, Evicted, Quest, number_kinds};
-pub use options::{Compacted, Compaction, Progress};
+pub use options::{Brief, Compacted, Compaction, Meter, Progress, Proposal};
 
 pub(crate) use bound::least_cost_within;
 pub(crate) use exact::{Exact, Unfinished};
 pub(crate) use layout::{Goods, Measure};
-pub(crate) use options::Meter;
+
 pub(crate) use order::Candidate;
 pub(crate) use search::{Helpers, Request, Search};

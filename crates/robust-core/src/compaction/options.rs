@@ -1,6 +1,6 @@
 //! How long a compaction searches, and what it reports.
 
-use crate::{Error, MoveLimit, Update};
+use crate::{Error, MoveLimit, Plan, Update, Volume};
 use core::cell::Cell;
 use core::fmt;
 use core::time::Duration;
@@ -110,21 +110,54 @@ impl<Place> Compacted<Place> {
     }
 }
 
+/// What a problem's own search must keep to.
+#[derive(Debug)]
+pub struct Brief<'a> {
+    /// The most steps.
+    pub moves: usize,
+    /// The most that their prices may sum to.
+    pub volume: Volume,
+    /// Whether that sum is to be least, and not the number of steps.
+    pub counts_volume: bool,
+    /// By slot.
+    pub is_pinned: &'a [bool],
+    /// For its random choices.
+    pub seed: u64,
+    /// Its work.
+    pub meter: &'a Meter<'a>,
+}
+
+/// What such a search found.
+#[derive(Clone, Debug)]
+pub struct Proposal<Place> {
+    /// They are within the limits.
+    pub steps: Plan<Place>,
+    /// The cost after them.
+    pub cost: u64,
+    /// The faults that are left.
+    pub faults: usize,
+    /// No plan within the limits that leaves as few faults costs less.
+    pub lower_bound: u64,
+}
+
 /// How much work passes between two looks at the clock.
 const WORK_PER_LOOK: u64 = 500_000;
 
 /// The work of one search, with the caller's clock and watcher.
-pub(crate) struct Meter<'a> {
+#[derive(Debug)]
+pub struct Meter<'a> {
     options: Compaction<'a>,
-    pub(crate) total: u64,
+    /// All that it may do.
+    pub total: u64,
     /// The lowest cost so far.
-    pub(crate) cost: Cell<u64>,
+    pub cost: Cell<u64>,
     next_look: Cell<u64>,
     is_late: Cell<bool>,
 }
 
 impl<'a> Meter<'a> {
-    pub(crate) fn new(options: Compaction<'a>, total: u64, cost: u64) -> Self {
+    /// No work is done yet.
+    pub fn new(options: Compaction<'a>, total: u64, cost: u64) -> Self {
         Meter {
             options,
             total,
@@ -136,7 +169,7 @@ impl<'a> Meter<'a> {
 
     /// Whether a search that has done `work` may go on towards `end`.
     #[inline]
-    pub(crate) fn allows(&self, work: u64, end: u64) -> bool {
+    pub fn allows(&self, work: u64, end: u64) -> bool {
         if work >= self.next_look.get() {
             self.look(work);
         }
@@ -164,7 +197,7 @@ impl<'a> Meter<'a> {
     }
 
     /// A share of the total.
-    pub(crate) fn share(&self, share: f64) -> u64 {
+    pub fn share(&self, share: f64) -> u64 {
         (self.total as f64 * share) as u64
     }
 }

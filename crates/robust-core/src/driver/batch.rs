@@ -58,9 +58,22 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     /// Lets the problem change its container around the items. The packing then counts as given.
     pub fn change_container(&mut self, change: impl FnOnce(&mut P, &Settings)) {
+        self.abort_evacuation();
         self.set_online(false);
         change(&mut self.problem, &self.settings);
         self.start_from_given_packing();
+    }
+
+    /// Counts the live items anew, after a change of the container that has changed their volumes.
+    pub fn reweigh(&mut self) {
+        (
+            self.ledger.live,
+            self.ledger.live_price,
+            self.ledger.priced_apart,
+        ) = (0, 0, 0);
+        for slot in self.slots() {
+            self.ledger.hold(self.weight(slot));
+        }
     }
 
     /// For keeping up its indexes, and nothing else.

@@ -4,7 +4,7 @@
 use super::Packer;
 use super::journal::{Means, Payer};
 use crate::compaction::{
-    Board, Candidate, Exact, Goods, Helpers, Measure, Meter, Request, Search, Unfinished,
+    Board, Brief, Candidate, Exact, Goods, Helpers, Measure, Meter, Request, Search, Unfinished,
     least_cost_within,
 };
 use crate::problem::Labour;
@@ -58,6 +58,8 @@ struct Contest<'a, Place> {
     goods: &'a Goods<Place>,
     limit: Means,
     best: Candidate<Place>,
+    /// The faults that it leaves, if the problem has its own search.
+    faults: usize,
 }
 
 impl<Place> Contest<'_, Place> {
@@ -114,10 +116,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             goods: &goods,
             limit,
             best: Candidate::new(Plan::new(), cost_before, false, &goods),
+            faults: usize::MAX,
         };
         let lower_bound = start.search_in_time(&mut contest, options, effort);
 
-        let gains = contest.best.cost < cost_before;
+        let gains = contest.best.cost < cost_before
+            || self.problem.is_broken() && !contest.best.steps.is_empty();
         if gains {
             start.ledger.repairs = start.ledger.repairs.saturating_add(1);
             start.execute(contest.best.steps);
@@ -131,8 +135,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             *self = start;
         }
         Ok(Compacted {
+            lower_bound: lower_bound.min(update.cost),
             update,
-            lower_bound,
         })
     }
 
@@ -160,7 +164,8 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let items = self.ids.len() as f64;
         let bins = self.problem.hooks().map_or(0, |hooks| hooks.bins_in_use()) as f64;
         let least_share: f64 = FEW_ITEMS.iter().map(|few| (items / few).min(1.0)).product();
-        WORK * least_share.max((bins + items / ITEMS_PER_BIN) / USUAL_SIZE)
+        let difficulty = self.problem.hooks().map_or(1.0, |hooks| hooks.difficulty());
+        WORK * (difficulty * least_share).max((bins + items / ITEMS_PER_BIN) / USUAL_SIZE)
     }
 
     /// Searches once, or with more and more effort while there is time. Returns the lower bound.
@@ -202,7 +207,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             lower_bound,
             is_open: false,
         };
-        if cost <= self.problem.lower_bound() {
+        if cost <= self.problem.lower_bound() && !self.problem.is_broken() {
             return settled(cost);
         }
         let meter = Meter::new(
@@ -210,6 +215,9 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             (effort * self.usual_work()) as u64,
             contest.best.cost,
         );
+        if let Some(findings) = self.ask_problem(contest, options.seed, &meter) {
+            return findings;
+        }
         let labour = |work| Labour {
             work,
             seed: options.seed,
@@ -297,6 +305,34 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             lower_bound,
             is_open: !is_shortest || contest.best.cost > lower_bound,
         }
+    }
+
+    /// Runs the problem's own search, if it has one. Mending a fault comes before any saving.
+    fn ask_problem(
+        &self,
+        contest: &mut Contest<P::Place>,
+        seed: u64,
+        meter: &Meter,
+    ) -> Option<Findings> {
+        let goods = contest.goods;
+        let proposal = self.problem.hooks()?.propose(&Brief {
+            moves: contest.limit.moves,
+            volume: contest.limit.volume,
+            counts_volume: goods.measure == Measure::Volume,
+            is_pinned: &goods.is_pinned,
+            seed,
+            meter,
+        })?;
+        let plan = Candidate::new(proposal.steps, proposal.cost, false, goods);
+        if (proposal.faults, plan.rank(goods.measure))
+            < (contest.faults, contest.best.rank(goods.measure))
+        {
+            (contest.best, contest.faults) = (plan, proposal.faults);
+        }
+        Some(Findings {
+            lower_bound: proposal.lower_bound,
+            is_open: contest.faults > 0 || contest.best.cost > proposal.lower_bound,
+        })
     }
 
     /// Offers the best plans, and returns the lowest cost within the limit that plans are judged by.

@@ -3,18 +3,17 @@
 use super::Packer;
 use super::evacuation::Evacuation;
 use super::journal::{Means, Payer};
-use crate::bins::HasBins;
+use crate::bins::Drainable;
 use crate::problem::Zone;
 use crate::{Error, FlexibleOnline, Offline, Plan, Problem, Slot, Update, Volume};
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 
-impl<P: HasBins, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
+impl<P: Drainable, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Empties a bin and keeps it out of use.
     #[doc(hidden)]
     pub fn drain(&mut self, bin: u32) -> Result<Update<P::Place>, Error> {
-        self.problem.bins().check(bin, 0)?;
-        let mut slots = self.problem.bins().items(bin).to_vec();
+        let mut slots = self.problem.occupants(bin)?.to_vec();
         slots.sort_unstable_by_key(|&slot| (self.problem.volume(slot), Reverse(slot)));
         if let Some(&slot) = slots.iter().find(|&&slot| self.ids.pinned.contains(slot)) {
             return Err(Error::Pinned(self.ids.id(slot)));
@@ -31,12 +30,12 @@ impl<P: HasBins, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         let cost_before = self.problem.cost();
         self.abort_evacuation();
         self.set_online(false);
-        self.problem.set_drained(bin, true);
+        self.problem.drain(bin, true);
         match plan {
             Some(plan) => self.follow_way_out(plan),
             None => drop(self.move_out(&slots)),
         }
-        slots.retain(|&slot| self.problem.bins().must_leave(slot));
+        slots.retain(|&slot| self.must_leave(slot));
         self.leaving
             .extend(slots.iter().map(|&slot| self.ids.id(slot)));
         self.start_from_given_packing();
@@ -47,7 +46,7 @@ impl<P: HasBins, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     #[doc(hidden)]
     pub fn reopen(&mut self, bin: u32) {
         self.pacing.exhausted = false;
-        self.problem.set_drained(bin, false);
+        self.problem.drain(bin, false);
     }
 
     /// The items in a bin, in the order of their ids.
@@ -55,8 +54,8 @@ impl<P: HasBins, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     pub fn bin_items(&self, bin: u32) -> Vec<crate::ItemId> {
         let mut items: Vec<_> = self
             .problem
-            .bins()
-            .items(bin)
+            .occupants(bin)
+            .unwrap_or_default()
             .iter()
             .map(|&slot| self.ids.id(slot))
             .collect();
@@ -73,10 +72,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         {
             let id = self.leaving.remove(next);
             if let Ok(slot) = self.ids.slot(id)
-                && self
-                    .problem
-                    .hooks()
-                    .is_some_and(|hooks| hooks.must_leave(slot))
+                && self.must_leave(slot)
             {
                 self.abort_evacuation();
                 self.lapse();
@@ -91,6 +87,12 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
                 }
             }
         }
+    }
+
+    fn must_leave(&self, slot: Slot) -> bool {
+        self.problem
+            .hooks()
+            .is_some_and(|hooks| hooks.must_leave(slot))
     }
 
     /// Finds every item a hole or a new bin, and moves as many as the cap allows, the last first.

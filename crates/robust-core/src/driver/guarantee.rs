@@ -47,13 +47,17 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     pub(super) fn suspension(&self) -> Option<Suspended> {
+        let own = self.problem.suspension();
         let causes = [
             (
                 self.policy.migration_factor().is_zero(),
                 Suspended::NoMigration,
             ),
             (self.settings.max_moves.is_some(), Suspended::MoveCap),
-            (matches!(self.limit(), Limit::Chosen(_)), Suspended::Limit),
+            (
+                own.is_some() || matches!(self.limit(), Limit::Chosen(_)),
+                own.unwrap_or(Suspended::Limit),
+            ),
             (!self.ids.pinned.is_empty(), Suspended::Pinned),
             (self.ledger.priced_apart > 0, Suspended::MovePrices),
             (

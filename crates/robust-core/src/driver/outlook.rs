@@ -111,7 +111,9 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     /// Whether nothing but the credit stands in the way of a repack.
     fn can_repack(&self) -> bool {
-        self.ids.pinned.is_empty() && self.moves_left() >= self.ids.len() / 2
+        self.ids.pinned.is_empty()
+            && self.problem.suspension().is_none()
+            && self.moves_left() >= self.ids.len() / 2
     }
 
     #[inline]

@@ -203,6 +203,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.problem
             .cost()
             .saturating_sub(self.problem.lower_bound())
+            .max(self.problem.is_broken().into())
     }
 
     /// A packing at its lower bound never moves.

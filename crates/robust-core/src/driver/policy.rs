@@ -47,6 +47,9 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// Repacks or repairs, as the policy says.
     #[inline]
     pub(super) fn follow_policy(&mut self, pace: Pace, may_move: bool) {
+        if self.problem.suspension().is_some() {
+            self.lapse();
+        }
         match self.policy {
             Policy::Budget { factor } if factor.is_zero() => {
                 if self.epoch.online && self.is_certified() {
@@ -147,8 +150,11 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     /// The credit that repairs may spend.
     pub(super) fn free_credit(&self) -> Volume {
         let credit = self.ledger.credit(self.policy.migration_factor(), 0);
-        // A cap or a pin would block the repack, so there is nothing to save for.
-        if self.settings.max_moves.is_some() || !self.ids.pinned.is_empty() {
+        // These would block the repack, so there is nothing to save for.
+        if self.settings.max_moves.is_some()
+            || !self.ids.pinned.is_empty()
+            || self.problem.suspension().is_some()
+        {
             return credit;
         }
         credit.saturating_sub(self.reserve())
@@ -158,7 +164,9 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     #[inline]
     pub(super) fn is_certified(&self) -> bool {
         let (cost, offline) = (self.problem.cost(), self.offline.bound(&self.problem));
-        cost as f64 <= offline.at(self.problem.lower_bound() as f64) && self.suits_volume(cost)
+        cost as f64 <= offline.at(self.problem.lower_bound() as f64)
+            && self.suits_volume(cost)
+            && self.problem.suspension().is_none()
     }
 
     /// Whether an anchor may have this cost, for the live volume.

@@ -42,7 +42,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     }
 
     fn pack_offline(&self, extra: Option<Slot>) -> Result<(u64, Plan<P::Place>), Blocked> {
-        if !self.ids.pinned.is_empty() {
+        if !self.ids.pinned.is_empty() || self.problem.suspension().is_some() {
             return Err(Blocked);
         }
         let slots: Vec<Slot> = self.ids.slots().chain(extra).collect();

@@ -2,7 +2,7 @@
 
 use super::allowance::{Allowance, Zone};
 use crate::Slot;
-use crate::compaction::Board;
+use crate::compaction::{Board, Brief, Proposal};
 use alloc::{boxed::Box, vec::Vec};
 use core::time::Duration;
 
@@ -87,8 +87,18 @@ pub trait Hooks<Place> {
         0
     }
 
+    /// How many times the usual work a compaction gets at least, unless the packing is tiny.
+    fn difficulty(&self) -> f64 {
+        1.0
+    }
+
     /// A scratch copy of the packing, which holds these items, for compaction to search on. Nothing is reserved.
     fn board(&self, _slots: &[Slot]) -> Option<Box<dyn Board<Place> + '_>> {
+        None
+    }
+
+    /// The best plan that the problem's own search for a compaction finds, if it has one.
+    fn propose(&self, _brief: &Brief) -> Option<Proposal<Place>> {
         None
     }
 

@@ -6,7 +6,7 @@ mod hooks;
 pub use allowance::{Allowance, Zone};
 pub use hooks::{Hooks, Labour, Limit, Resized};
 
-use crate::{Bound, Error, Slot, Step, Volume};
+use crate::{Bound, Error, Slot, Step, Suspended, Volume};
 use alloc::vec::Vec;
 
 /// Moves that can be carried out one at a time, in this order.
@@ -106,6 +106,20 @@ pub trait Problem: Clone {
 
     /// The online algorithm takes over (`true`), or hands back whatever it has not used (`false`).
     fn fence(&mut self, _online: bool) {}
+
+    /// Why the proofs do not apply to the problem as it stands, if they do not.
+    #[doc(hidden)]
+    #[inline]
+    fn suspension(&self) -> Option<Suspended> {
+        None
+    }
+
+    /// Whether the packing was adopted with faults that are left. A repair may then mend one, at any cost.
+    #[doc(hidden)]
+    #[inline]
+    fn is_broken(&self) -> bool {
+        false
+    }
 
     /// What the problems of this project add, for limits and for speed.
     #[doc(hidden)]

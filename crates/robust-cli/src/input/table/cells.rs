@@ -1,13 +1,16 @@
 //! The typed values of a row's cells.
 
 use super::Table;
+use crate::fleet::{MaybeRules, Rules};
 use crate::input::InputError;
 use crate::input::columns::Role;
 use crate::input::rows::Row;
 use crate::model::{Arrival, Sizes};
+use crate::names::is_missing;
 use crate::refusal::Refusal;
 use crate::space::Space;
 use crate::terminal::note;
+use crate::text::unguarded;
 use crate::units::Units;
 use robust_all::Rotation;
 use robust_formats::number::{Decimal, Notation};
@@ -98,11 +101,12 @@ impl Table {
             .map_err(|why| self.error(row, column, why))
     }
 
-    pub(crate) fn pinned(&mut self, row: &Row) -> Result<bool, InputError> {
-        self.parse(row, Role::Pinned, |cell, _| {
+    pub(crate) fn flag(&mut self, row: &Row, role: Role) -> Result<bool, InputError> {
+        self.parse(row, role, |cell, _| {
             match cell.to_ascii_lowercase().as_str() {
                 "" | "no" | "n" | "false" | "0" => Ok(false),
-                "yes" | "y" | "true" | "1" | "x" | "pinned" => Ok(true),
+                "yes" | "y" | "true" | "1" | "x" => Ok(true),
+                word if role.names().next() == Some(word) => Ok(true),
                 _ => Err("expected yes or no"),
             }
         })
@@ -125,11 +129,70 @@ impl Table {
         })
     }
 
+    /// What the columns of a fleet say of the item.
+    pub(crate) fn rules(&mut self, row: &Row, space: &Space) -> Result<MaybeRules, InputError> {
+        let Some(fleet) = &space.fleet else {
+            return Ok(None);
+        };
+        let text = |cell: &str, _: &mut Notation| match unguarded(cell) {
+            cell if is_missing(cell) => Ok(String::new()),
+            cell if cell.len() <= MAX_ID_BYTES => Ok(cell.to_owned()),
+            _ => Err(format!("expected at most {MAX_ID_BYTES} bytes")),
+        };
+        let (group, needs) = (
+            self.parse(row, Role::Group, text)?,
+            self.parse(row, Role::Needs, text)?,
+        );
+        let mut words = needs
+            .split_whitespace()
+            .flat_map(|need| need.strip_prefix('!').unwrap_or(need).split('|'));
+        let is_well_formed = words.all(|word| !word.is_empty() && !word.starts_with('!'));
+        self.parse(row, Role::Needs, |_, _| {
+            is_well_formed
+                .then_some(())
+                .ok_or("expected words such as ssd, a|b or !a")
+        })?;
+        let per_bin = self.parse(row, Role::PerBin, |cell, notation| match cell {
+            _ if cell.is_empty() || is_missing(cell) => Ok(1),
+            _ => notation
+                .read(cell)
+                .and_then(|count| count.whole())
+                .ok()
+                .filter(|&count| count > 0)
+                .map(|count| count.try_into().unwrap_or(u32::MAX))
+                .ok_or("expected a whole number above 0"),
+        })?;
+        let move_cost = self.parse(row, Role::MoveCost, |cell, notation| {
+            if cell.is_empty() || is_missing(cell) {
+                return Ok(None);
+            }
+            let (cost, most) = (
+                notation.read(cell).map_err(|why| why.to_string())?,
+                fleet.money(u32::MAX.into()),
+            );
+            let cost = cost
+                .to_string()
+                .parse()
+                .ok()
+                .filter(|&cost| cost <= most.approximate());
+            cost.map(Some).ok_or(format!("expected at most {most}"))
+        })?;
+        let group = (!group.is_empty()).then_some((group, per_bin));
+        Ok(Rules {
+            group,
+            needs,
+            move_cost,
+            is_resident: self.flag(row, Role::Resident)?,
+        }
+        .boxed())
+    }
+
     pub(crate) fn arrival(&mut self, row: &Row, space: &Space) -> Result<Arrival, InputError> {
         Ok(Arrival {
             size: self.size(row, &space.units)?,
             rotation: self.rotation(row, space.rotation)?,
-            pinned: self.pinned(row)?,
+            pinned: self.flag(row, Role::Pinned)?,
+            rules: self.rules(row, space)?,
         })
     }
 

@@ -161,6 +161,7 @@ fn read_table(input: &Input, kind: Kind, problem: Problem) -> Result<usize> {
     let table = Table::open(
         input,
         &Request {
+            has_bins: false,
             kind,
             problem,
             limits: &draft.limits,
