@@ -1,6 +1,7 @@
 //! Repository chores.
 
 mod bench_compact;
+mod bench_fleets;
 mod bench_offline;
 mod bench_traces;
 mod ci;
@@ -26,6 +27,8 @@ enum Task {
 enum Bench {
     /// Compact fragmented layouts, and compare with the best known plans.
     Compact(bench_compact::Args),
+    /// Replay traces and compact layouts on fleets, and compare with their bounds.
+    Fleets(bench_fleets::Args),
     /// Pack the public benchmark instances, and compare with the best known values.
     Offline(bench_offline::Args),
     /// Replay traces under both policies, and draw cost against migration.
@@ -35,6 +38,7 @@ enum Bench {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(Bench::Compact(args)) => bench_compact::run(&args),
+        Task::Bench(Bench::Fleets(args)) => bench_fleets::run(&args),
         Task::Bench(Bench::Offline(args)) => bench_offline::run(&args),
         Task::Bench(Bench::Traces(args)) => bench_traces::run(&args),
         Task::Ci => ci::run(),

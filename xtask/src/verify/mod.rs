@@ -6,6 +6,7 @@ mod constants;
 mod cuts;
 mod epoch;
 mod family;
+mod fleet;
 mod headline;
 mod lemmas;
 mod occupancy;
@@ -77,6 +78,17 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         || wants_offline.then(|| crate::verify_offline::rows(args.seed, args.long)),
     );
     let mut rows = gather(&statements, &cases, &outcomes, args.seed);
+    if fleet::STATEMENTS
+        .iter()
+        .any(|(name, _)| selects(&args.statement, name))
+    {
+        let of_fleets =
+            fleet::rows(args.seed, args.long, |name| selects(&args.case, name)).into_iter();
+        rows.extend(
+            of_fleets
+                .filter(|row| selects(&args.statement, &row.statement) || row.failure.is_some()),
+        );
+    }
     // With every case run, a row that never bites is a fault of the workloads.
     let toothless = rows
         .iter()
@@ -137,7 +149,7 @@ fn run_case(case: &Case, args: &Args) -> Outcome {
 fn explain(row: &Row, cases: &[Case], long: bool) -> Option<String> {
     let failure = row.failure.as_ref()?;
     let (name, seed, fault) = (&failure.case, failure.seed, &failure.fault);
-    let filter = if cases.iter().any(|case| case.name == *name) {
+    let filter = if name.starts_with("fleet") || cases.iter().any(|case| case.name == *name) {
         name
     } else {
         OFFLINE

@@ -8,7 +8,7 @@ use super::route::route;
 
 use super::walk::Walk;
 use alloc::{vec, vec::Vec};
-use robust_core::internal::{Brief, Proposal};
+use robust_core::internal::{Brief, HashMap, Proposal};
 use robust_core::{FleetPlace, Plan, Slot, Volume};
 
 /// The shares of the work by which the prices are set, the faults are mended, and the descent ends.
@@ -292,6 +292,20 @@ pub fn compact(catalog: &Catalog, layout: &Layout, brief: &Brief) -> Proposal<Fl
         contest.offer(&mut walk);
         if contest.steps.len() <= walk.away.members().len() || !walk.may_work(meter.share(1.1)) {
             break;
+        }
+    }
+    // The search has tried out other new bins too, and left gaps in their numbers.
+    let (mut numbers, mut free) = (HashMap::default(), start.free_numbers());
+    for (_, place) in contest
+        .steps
+        .iter_mut()
+        .filter(|(_, place)| start.row(place.bin()).is_none())
+    {
+        if let (Some(bin), Some(kind)) = (
+            *numbers.entry(*place).or_insert_with(|| free.next()),
+            place.kind(),
+        ) {
+            *place = FleetPlace::of_kind(bin, kind);
         }
     }
     Proposal {

@@ -2,6 +2,7 @@
 
 use super::layout::Hold;
 use super::prices::Advice;
+use super::sketch::Sketch;
 use super::walk::Walk;
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -10,8 +11,10 @@ use robust_core::{FleetPlace, Slot, Volume};
 /// The shares of the work by which the thrifty descent and the advised one end.
 const THRIFTY_SHARE: f64 = 0.2;
 const ADVISED_SHARE: f64 = 0.8;
-/// The first squeeze of each descent gets this much work for each item that it forces in. Later ones get more.
+/// The first squeeze of each descent gets this much work for each item that it forces in. Later ones get more, up to
+/// a share of all work.
 const PATIENCE: (u64, u64) = (50_000, 200_000);
+const MOST_PATIENCE: f64 = 0.001;
 /// What a move must save falls by this factor in each round.
 const BAR_DECAY: f64 = 0.8;
 /// A round squeezes until it has failed this often. Each bin is tried this often with poor others, each the poorest of up to so many.
@@ -161,14 +164,7 @@ impl Walk<'_> {
     /// Dissolves the bin, alone or with up to three poor others.
     fn dissolve(&mut self, judge: &dyn Judge, bin: u32, bar: f64, is_alone: bool) -> bool {
         let others = if is_alone { 0 } else { 1 + self.pick(3) };
-        let (bins, _) = self.sketch(|sketch| {
-            let mut bins = vec![bin];
-            for _ in 0..others {
-                let draws = 1 + sketch.pick(POOR_DRAWS);
-                bins.extend(sketch.poor_bin(draws, &bins));
-            }
-            bins
-        });
+        let bins = self.with_poor_bins(bin, others);
         let (toll, before) = (self.toll(&bins), (self.layout.cost, self.moved));
         let price: u64 = bins
             .iter()
@@ -183,6 +179,74 @@ impl Walk<'_> {
             self.follow(&steps);
             self.settle_for(judge, true, before, bar)
         }
+    }
+
+    /// Squeezes the items of the bin, and of up to two others, into the rest and up to two spare bins that cost less. Returns
+    /// `None` if that is hopeless.
+    fn exchange(
+        &mut self,
+        judge: &dyn Judge,
+        bin: u32,
+        bar: f64,
+        patience: u64,
+        end: u64,
+    ) -> Option<bool> {
+        let (others, count, rows) = (self.pick(3), 1 + self.pick(2), &self.catalog.rows);
+        let bins = self.with_poor_bins(bin, others);
+        let (toll, before) = (self.toll(&bins), (self.layout.cost, self.moved));
+        let mut saving: u64 = bins.iter().map(|&bin| self.layout.price(rows, bin)).sum();
+        let (mut spares, slots) = (
+            Vec::new(),
+            Vec::from_iter(
+                bins.iter()
+                    .flat_map(|&bin| &self.layout.bin(bin).items)
+                    .copied(),
+            ),
+        );
+        for _ in 0..count {
+            let slot = *slots.get(self.pick(slots.len()))?;
+            // A second of the same class could pass its count, since one that is only held does not count as in use.
+            let is_other = |spare: &FleetPlace| {
+                spares.iter().all(|first: &FleetPlace| {
+                    first.kind().is_none() || first.kind() != spare.kind()
+                })
+            };
+            if let Some(spare) = self
+                .sketch(|sketch| sketch.random_spare(slot, saving))
+                .0
+                .filter(is_other)
+            {
+                saving -= self.layout.price_at(rows, spare);
+                self.set_hold(spare, Hold::Open);
+                spares.push(spare);
+            }
+        }
+        let is_worth =
+            !spares.is_empty() && self.affords(judge, toll) && saving as f64 >= bar * toll.fare;
+        let is_closed = (is_worth && {
+            let slack = self.slack();
+            self.can_spare(&slack, &bins)
+        })
+        .then(|| self.close(&bins, self.moved + 2.0 + saving as f64 / bar, patience, end));
+        let is_kept = is_closed.map(|is_closed| self.settle_for(judge, is_closed, before, bar));
+        spares
+            .into_iter()
+            .for_each(|spare| self.set_hold(spare, Hold::None));
+        self.ease(0.5);
+        is_kept
+    }
+
+    /// The bin, and up to so many poor others.
+    fn with_poor_bins(&mut self, bin: u32, others: usize) -> Vec<u32> {
+        let draw = |sketch: &mut Sketch| {
+            let mut bins = vec![bin];
+            for _ in 0..others {
+                let draws = 1 + sketch.pick(POOR_DRAWS);
+                bins.extend(sketch.poor_bin(draws, &bins));
+            }
+            bins
+        };
+        self.sketch(draw).0
     }
 
     /// Takes the savings that need the fewest moves first. In each round, less must be saved for a move.
@@ -210,9 +274,16 @@ impl Walk<'_> {
                 bar *= 0.6;
             }
             if bar < *floor.get_or_insert(worst / 100.0) || self.moved == 0.0 && worst > 1e8 {
-                (bar, patience) = (0.0, patience.saturating_add(patience / 2));
+                // No squeeze may take so long that the other attempts do not get their turn.
+                (bar, patience) = (
+                    0.0,
+                    patience
+                        .saturating_add(patience / 2)
+                        .min(self.meter.share(MOST_PATIENCE).max(PATIENCE.0)),
+                );
             }
-            let (cost, mut slack, mut failures) = (self.layout.cost, self.slack(), 0);
+            let (cost, mut slack, mut failures, mut exchanges) =
+                (self.layout.cost, self.slack(), 0, 0);
             for (_, bin) in bins.into_iter().take_while(|&(merit, _)| merit >= bar) {
                 if self.layout.cost <= least || !self.may_work(end) {
                     break;
@@ -236,6 +307,15 @@ impl Walk<'_> {
                 let _ = (0..JOINT_TRIES).any(|_| {
                     self.layout.bin(bin).items.is_empty() || self.dissolve(judge, bin, bar, false)
                 });
+                // The bins come in much the same order in each round, so which of them get their turn is left to chance.
+                let is_its_turn = self.pick(self.layout.used.len()) < 4 * FAILED_SQUEEZES as usize;
+                if is_its_turn
+                    && exchanges < 4 * FAILED_SQUEEZES
+                    && !self.layout.bin(bin).items.is_empty()
+                {
+                    exchanges +=
+                        u32::from(self.exchange(judge, bin, bar, PATIENCE.0, end) != Some(true));
+                }
             }
             if self.layout.cost < cost && !judge.offer(self) {
                 judge.restore(self);

@@ -17,9 +17,15 @@ pub struct Fault {
 impl Layout {
     /// Finds the bins that are at fault, after items have been put without a check.
     pub fn survey(&mut self, catalog: &Catalog) {
-        self.broken = (0..self.id_range())
-            .filter(|&bin| !self.faults_of(catalog, bin).is_empty())
-            .collect();
+        self.broken.clear();
+        (0..self.id_range()).for_each(|bin| self.survey_bin(catalog, bin));
+    }
+
+    /// The same for one bin that has gained an item.
+    pub fn survey_bin(&mut self, catalog: &Catalog, bin: u32) {
+        if !self.faults_of(catalog, bin).is_empty() {
+            self.broken.insert(bin);
+        }
     }
 
     #[inline]
@@ -107,7 +113,10 @@ impl Layout {
         let (rows, size) = (&catalog.rows, catalog.size(slot));
         let is_large = |&row: &u32| fits(size, &rows.row(row).capacity);
         let unmet = |row| rows.unmet(catalog.needs(slot), row);
-        let large = || (0..rows.count()).filter(is_large);
+        let own = barred
+            .and_then(|bin| self.row(bin))
+            .filter(|&row| row >= rows.kinds());
+        let large = || (0..rows.count()).filter(|row| is_large(row) && Some(*row) != own);
         if let Some(Some(index)) = large()
             .map(unmet)
             .max_by_key(|unmet| unmet.unwrap_or(usize::MAX))

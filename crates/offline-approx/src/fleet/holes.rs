@@ -164,12 +164,10 @@ impl Holes {
             .take(LANES)
             .rev()
             .fold(0, |bits, &amount| bits << 1 | u8::from(amount > 0));
-        let (mut work, mut has_any) = (20 + 2 * self.shelves.len(), false);
-        for shelf in self
-            .shelves
-            .iter()
-            .filter(|shelf| shelf.key.0 & wanted == 0 && shelf.filled != 0)
-        {
+        // Empty shelves are not counted, since a loaded packer does not have them.
+        let filled = self.shelves.iter().filter(|shelf| shelf.filled != 0);
+        let (mut work, mut has_any) = (20 + 2 * filled.clone().count(), false);
+        for shelf in filled.filter(|shelf| shelf.key.0 & wanted == 0) {
             let (mut bins, mut entries) = (0, 0);
             'shelf: for list in set_bits(shelf.filled, self.list(levels, shelf.key.1, size)) {
                 let (list, is_bounded) = (&shelf.lists[list], has_any || !reach.is_complete);

@@ -98,6 +98,12 @@ impl Sketch<'_> {
             .collect()
     }
 
+    /// Any spare bin for the item that costs less than `to_beat`.
+    pub(super) fn random_spare(&mut self, slot: Slot, to_beat: u64) -> Option<FleetPlace> {
+        let spares = self.spares(slot, to_beat);
+        spares.get(self.pick(spares.len())).copied()
+    }
+
     /// Fills a spare bin in thought, with each of these items that still fits. Returns their worth.
     fn fill(
         &self,

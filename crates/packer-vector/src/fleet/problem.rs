@@ -373,8 +373,10 @@ impl Hooks<FleetPlace> for FleetProblem {
             .is_some_and(|bin| self.layout.bin(bin).is_drained)
     }
 
+    /// An item that is resized where it lies brings its faults back with it.
     fn put_one(&mut self, slot: Slot, place: &FleetPlace) {
         self.put(slot, place);
+        self.layout.survey_bin(&self.catalog, place.bin());
     }
 }
 

@@ -281,6 +281,9 @@ impl Plan {
                 ));
                 let saving = match after.cost.checked_sub(before.cost).filter(|&more| more > 0) {
                     Some(more) => format!("adds {}", space.spell_cost(space.cost(more))),
+                    None if after.cost == before.cost && switches.is_some() => {
+                        "keeps the cost".to_owned()
+                    }
                     None => format!("saves {}", space.spell_cost(self.saved())),
                 };
                 match switches.as_ref().map_or(0, Switches::mended) {

@@ -5,7 +5,7 @@ use super::chart::{BLUE, Chart, GREY, ORANGE, Series};
 use super::{Canvas, Detail, Scene};
 use crate::output::summary::{Summary, standing_of};
 use crate::session::Session;
-use crate::text::{counted, markup};
+use crate::text::markup;
 use robust_all::Stats;
 use std::io::{self, Write};
 

@@ -4,6 +4,7 @@ mod check;
 mod compact;
 mod desk;
 mod files;
+mod fleets;
 mod headers;
 mod limits;
 mod pack;

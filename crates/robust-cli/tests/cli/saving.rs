@@ -61,7 +61,7 @@ fn a_resumed_run_takes_the_steps_of_an_uninterrupted_one() {
 
 /// The name of each file in `tests/saved`, and the run that it holds. Those without a version
 /// in their names are of the first.
-const SAVED: [(&str, &str); 8] = [
+const SAVED: [(&str, &str); 9] = [
     (
         "bin",
         "--problem bin --capacity 10x10 --columns w,h --rotate --padding 0.5",
@@ -94,6 +94,10 @@ const SAVED: [(&str, &str); 8] = [
         "v2-vector",
         "--problem vector --capacity cpu=10,memory=10Ei --columns w,h --units h=Ei --max-moves 2",
     ),
+    (
+        "v2-fleet",
+        "--bins bins.csv --group-column a --per-bin-column b --move-cost-column h",
+    ),
 ];
 
 /// Users keep such files, so one that has been released is never written again.
@@ -107,6 +111,10 @@ fn write_missing_saved_files() {
     }
     trace.extend((1..10).map(|third| format!("remove,i{}\n", 3 * third)));
     let desk = Desk::with("t.csv", trace + "pin,i2\n");
+    desk.write(
+        "bins.csv",
+        "bin,type,count,cost,w,labels\nold,,,2.5,20,ssd\n,small,2,1,10,\n,large,,1.75,16,\n",
+    );
     for (name, settings) in SAVED {
         desk.ok(&format!(
             "replay t.csv {settings} --save {name}.json --layout-out {name}.csv"
