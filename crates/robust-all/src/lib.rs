@@ -6,8 +6,10 @@
 //! | [`Atlas`] | rectangles | pages | glyph caches and sprites on a GPU |
 //! | [`StripPacker`] | boxes of 2 to 8 dimensions | height | shelves, rolls, one growing texture |
 //! | [`VectorPacker`] | demands on 1 to 4096 resources | bins | virtual machines, pods |
+//! | [`FleetPacker`] | the same, with rules | money | hosts of different sizes and prices |
+
 //!
-//! Each family is also a crate of its own. [`DynamicPacker`] has the methods that the three packers share, and
+//! Each family is also a crate of its own. [`DynamicPacker`] has the methods that the packers share, and
 //! [`AnyPacker`] lets the family be chosen at run time. [`offline`] packs a whole list at once, and
 //! [`framework`] makes a problem of your own robust.
 //!

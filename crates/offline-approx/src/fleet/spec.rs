@@ -105,6 +105,7 @@ impl Fleet {
 /// What an item takes of each resource, and its rules. An array or a slice of numbers converts to one without rules.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
+#[non_exhaustive]
 pub struct FleetItem {
     #[doc(hidden)]
     pub size: Amounts,

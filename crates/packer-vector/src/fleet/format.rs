@@ -98,6 +98,7 @@ impl Persistent for FleetProblem {
                     needs,
                     move_cost,
                     is_resident,
+                    ..
                 },
             ) = (self.place(slot)?, self.catalog.item(slot));
             let move_cost = move_cost.map(|cost| Wide(cost.to_bits()));
@@ -172,17 +173,11 @@ impl Persistent for FleetProblem {
             let place = item.kind.map_or(FleetPlace::host(item.bin), |kind| {
                 FleetPlace::of_kind(item.bin, kind)
             });
-            let move_cost = item.move_cost.map(|bits| f64::from_bits(bits.0));
-            (
-                FleetItem {
-                    size: narrow(&item.size),
-                    group: item.group,
-                    needs: item.needs,
-                    move_cost,
-                    is_resident: item.is_resident,
-                },
-                place,
-            )
+            let mut loaded = FleetItem::new(narrow::<Vec<u64>>(&item.size));
+            loaded.move_cost = item.move_cost.map(|bits| f64::from_bits(bits.0));
+            (loaded.group, loaded.needs) = (item.group, item.needs);
+            loaded.is_resident = item.is_resident;
+            (loaded, place)
         };
         context.place(&mut problem, facts.items.into_iter().map(item))?;
         facts

@@ -118,32 +118,22 @@ impl FleetPacker {
         id: ItemId,
         size: impl AsRef<[u64]>,
     ) -> Result<Update<FleetPlace>, Error> {
-        let old = self.item(id).ok_or(Error::StaleId(id))?;
-        let item = FleetItem {
-            size: size.as_ref().into(),
-            is_resident: false,
-            ..old
-        };
+        let mut item = self.item(id).ok_or(Error::StaleId(id))?;
+        item.size = size.as_ref().into();
+        // A resident cannot arrive, but can be resized.
+        let is_resident = core::mem::take(&mut item.is_resident);
         self.problem().catalog.check_arrival(&item)?;
-        let (stand_in, is_held) = (
-            self.engine.next_slot(),
-            old.is_resident && !self.is_pinned(id),
-        );
+        item.is_resident = is_resident;
+        let (stand_in, is_held) = (self.engine.next_slot(), is_resident && !self.is_pinned(id));
         if is_held {
             self.engine.pin(id)?;
         }
-        let resized = self.engine.resize(
-            id,
-            FleetItem {
-                is_resident: old.is_resident,
-                ..item
-            },
-        );
+        let resized = self.engine.resize(id, item);
         if is_held {
             self.engine.unpin(id)?;
         }
         let update = resized.map_err(|error| self.explained(error, stand_in, None))?;
-        if old.is_resident {
+        if is_resident {
             self.engine.problem_mut().start_pricing();
         }
         self.engine.problem_mut().note_event(None);

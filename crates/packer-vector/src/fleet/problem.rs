@@ -36,6 +36,8 @@ pub(super) struct FleetProblem {
     /// The placed items that have a rule.
     ruled: usize,
     has_stock: bool,
+    /// Whether the last item was lifted from a broken layout. If it is resized where it lay, its faults return with it.
+    was_broken: bool,
     pub(super) upkeep: Upkeep,
 }
 
@@ -50,6 +52,7 @@ impl FleetProblem {
             catalog,
             hosts,
             ruled: 0,
+            was_broken: false,
             upkeep: Upkeep::default(),
         })
     }
@@ -174,11 +177,15 @@ impl Problem for FleetProblem {
 
     fn put(&mut self, slot: Slot, place: &FleetPlace) {
         self.layout.put(&self.catalog, slot, *place);
+        if core::mem::take(&mut self.was_broken) {
+            self.layout.survey_bin(&self.catalog, place.bin());
+        }
         self.ruled += usize::from(self.catalog.has_rules(slot));
         self.upkeep.hold(self.catalog.good(slot));
     }
 
     fn lift(&mut self, slot: Slot) {
+        self.was_broken = self.is_broken();
         if self.layout.lift(&self.catalog, slot).is_some() {
             self.ruled -= usize::from(self.catalog.has_rules(slot));
             self.upkeep.release(self.catalog.good(slot));
@@ -373,10 +380,8 @@ impl Hooks<FleetPlace> for FleetProblem {
             .is_some_and(|bin| self.layout.bin(bin).is_drained)
     }
 
-    /// An item that is resized where it lies brings its faults back with it.
     fn put_one(&mut self, slot: Slot, place: &FleetPlace) {
         self.put(slot, place);
-        self.layout.survey_bin(&self.catalog, place.bin());
     }
 }
 
