@@ -7,6 +7,7 @@ use crate::capacity::{self, Limit};
 use crate::fleet::{Fleet, Offer};
 use crate::options::ReadOptions;
 use crate::space::Problem;
+use crate::terminal::note;
 use crate::text::{counted, unguarded};
 use crate::units::{Gauge, MAX_PLACES, Precision, Units, split};
 use robust_formats::number::{Decimal, Notation};
@@ -196,6 +197,16 @@ impl BinsFile {
                     .map_err(|why| self.blame(row, Role::Cost, why))?,
             };
             self.numbers.push((capacity, price));
+        }
+        let is_unpriced = |row: &&Row| self.cell(row, Role::Cost).is_empty();
+        if let Some(row) = self.rows.iter().find(is_unpriced)
+            && !self.rows.iter().all(|row| is_unpriced(&row))
+        {
+            note(self.blame(
+                row,
+                Role::Cost,
+                "other rows have a price; each row without one costs 1",
+            ));
         }
         Ok(())
     }

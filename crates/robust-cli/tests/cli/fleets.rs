@@ -330,6 +330,19 @@ fn a_bins_file_is_read_in_any_spelling() {
 }
 
 #[test]
+fn a_missing_price_among_others_is_pointed_out() {
+    let desk = Desk::with("i.csv", "id,cpu\nx,3\n");
+    desk.write("b.csv", "bin,cost,cpu\na,5,4\nb,,4\n");
+    assert_eq!(desk.json("pack i.csv --bins b.csv")["cost"], 1);
+    assert!(
+        desk.notes("pack i.csv --bins b.csv")
+            .contains("line 3, column 2 (cost)")
+    );
+    desk.write("b.csv", "bin,cost,cpu\na,,4\nb,,4\n");
+    assert!(!desk.notes("pack i.csv --bins b.csv").contains("price"));
+}
+
+#[test]
 fn a_bad_bins_file_or_layout_is_refused_with_its_place() {
     let desk = desk();
     desk.write("i.csv", "id,cpu\nx,1\n");
