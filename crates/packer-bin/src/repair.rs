@@ -21,9 +21,9 @@ const FEW_BOXES_AT_LIMIT: usize = 256;
 /// The holes that a short search tries to widen, and that a thorough one tries if that fails.
 const HOLES_WIDENED: [usize; 2] = [4, 32];
 /// A rehearsal at the limit is charged this much, and this much for each box.
-const WORK_PER_COPY: (usize, usize) = (512, 16);
+const WORK_PER_COPY: (usize, usize) = (1024, 32);
 /// Where nothing may move it gains little, and everything else that an event does is faster.
-const MARKUP_WITHOUT_MOVES: usize = 4;
+const MARKUP_WITHOUT_MOVES: usize = 3;
 
 impl BinProblem {
     pub(crate) fn empty_lightest(

@@ -8,9 +8,9 @@ use robust_core::{Allowance, Plan, Slot, Volume};
 use smallvec::{SmallVec, smallvec};
 
 /// What a search is charged for each hole, for each box that moves, and for this many that it reads.
-const WORK_PER_HOLE: usize = 5;
-const WORK_PER_MOVE: usize = 2;
-const BOXES_PER_WORK: usize = 256;
+const WORK_PER_HOLE: usize = 10;
+const WORK_PER_MOVE: usize = 4;
+const BOXES_PER_WORK: usize = 128;
 /// The cheapest windows are tried: this many for each hole.
 const WINDOWS_PER_HOLE: usize = 2;
 
