@@ -111,7 +111,7 @@ fn a_damaged_state_is_refused_or_works() {
         let busy = fixture.is_current().then(|| fixture.interrupted().save());
         // A cache of an earlier release is dropped unread, so a state of this one is damaged too.
         for json in [fixture.read("json")].into_iter().chain(busy) {
-            try_damage(&fixture.path, &json, |json, count| {
+            try_damage(&fixture.path("json"), &json, |json, count| {
                 let works = |packer| assert_works(packer, &fixture.scenario, 16 + count % 8);
                 fixture.load(json).map(works).is_ok()
             });

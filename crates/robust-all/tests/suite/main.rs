@@ -7,6 +7,7 @@ mod compaction;
 mod conformance;
 mod damaged;
 mod faults;
+mod fixtures;
 mod fleets;
 mod grids;
 mod guarantees;

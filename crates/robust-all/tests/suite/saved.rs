@@ -9,8 +9,7 @@ use std::fs;
 pub(crate) struct Fixture {
     pub(crate) scenario: Scenario,
     version: u32,
-    /// Without its ending: `json` for the state, and `txt` for its picture.
-    pub(crate) path: String,
+    name: String,
 }
 
 /// The format that is written.
@@ -26,18 +25,18 @@ pub(crate) fn fixtures() -> impl Iterator<Item = Fixture> {
         policies.map(|(name, policy)| Fixture {
             scenario: Scenario::small(problem, policy),
             version,
-            path: format!(
-                "{}/tests/fixtures/v{version}/{problem:?}-{name}",
-                env!("CARGO_MANIFEST_DIR")
-            ),
+            name: format!("{problem:?}-{name}"),
         })
     })
 }
 
 impl Fixture {
     pub(crate) fn read(&self, ending: &str) -> String {
-        let text = fs::read_to_string(format!("{}.{ending}", self.path)).unwrap();
-        text.replace('\r', "").trim_end().to_owned()
+        crate::fixtures::read(self.version, &self.name, ending)
+    }
+
+    pub(crate) fn path(&self, ending: &str) -> String {
+        crate::fixtures::path(self.version, &self.name, ending)
     }
 
     pub(crate) fn load(&self, json: &str) -> Result<Box<dyn Subject>, String> {
@@ -55,7 +54,7 @@ impl Fixture {
     pub(crate) fn interrupted(&self) -> Box<dyn Subject> {
         (0..2000)
             .find_map(|seed| self.interrupted_run(seed))
-            .expect(&self.path)
+            .unwrap_or_else(|| panic!("{}", self.path("json")))
     }
 
     /// Runs until a small packing is in the middle of an evacuation, or of a phase.
@@ -93,12 +92,12 @@ impl Fixture {
 #[ignore = "writes the fixtures of a new format"]
 fn write_missing_fixtures() {
     for fixture in fixtures().filter(Fixture::is_current) {
-        if fs::exists(format!("{}.json", fixture.path)).unwrap() {
+        if fs::exists(fixture.path("json")).unwrap() {
             continue;
         }
         let packer = fixture.interrupted();
-        fs::write(format!("{}.json", fixture.path), packer.save() + "\n").unwrap();
-        fs::write(format!("{}.txt", fixture.path), packer.picture() + "\n").unwrap();
+        fs::write(fixture.path("json"), packer.save() + "\n").unwrap();
+        fs::write(fixture.path("txt"), packer.picture() + "\n").unwrap();
     }
 }
 
@@ -169,7 +168,9 @@ pub(crate) fn assert_works(mut packer: Box<dyn Subject>, scenario: &Scenario, ev
 #[test]
 fn fixtures_load_and_keep_working() {
     for fixture in fixtures() {
-        let packer = fixture.load(&fixture.read("json")).expect(&fixture.path);
+        let packer = fixture
+            .load(&fixture.read("json"))
+            .unwrap_or_else(|why| panic!("{}: {why}", fixture.path("json")));
         assert_eq!(packer.picture(), fixture.read("txt"));
         assert_works(packer, &fixture.scenario, 200);
     }
@@ -211,7 +212,7 @@ fn fixtures_keep_their_ledgers_settings_and_drains() {
             assert!(
                 (figure - volume(name) / volume("live") * live).abs() <= 1e-9 * figure,
                 "{name} in {}",
-                fixture.path
+                fixture.path("json")
             );
         }
         let again = state_of(&*packer);
@@ -220,7 +221,7 @@ fn fixtures_keep_their_ledgers_settings_and_drains() {
                 again.get(part),
                 Some(&saved[part]),
                 "{part} in {}",
-                fixture.path
+                fixture.path("json")
             );
         }
         if setup.family != Family::Strip {
@@ -291,7 +292,10 @@ fn states_survive_tools_that_read_doubles() {
     for fixture in fixtures() {
         let json = fixture.read("json");
         assert_eq!(
-            fixture.load(&reread(&json)).expect(&fixture.path).save(),
+            fixture
+                .load(&reread(&json))
+                .unwrap_or_else(|why| panic!("{}: {why}", fixture.path("json")))
+                .save(),
             fixture.load(&json).unwrap().save()
         );
     }

@@ -3,27 +3,13 @@
 use super::cross_needles;
 use super::model::{Checked, Options};
 use crate::damaged::try_damage;
+use crate::fixtures::{path, read};
 use fastrand::Rng;
 use robust_all::Atlas;
 use serde_json::Value;
 use std::fs;
 
 const FIXTURES: [&str; 2] = ["Atlas-page", "Atlas-fall-back"];
-
-fn path(name: &str, ending: &str) -> String {
-    format!(
-        "{}/tests/fixtures/v2/{name}.{ending}",
-        env!("CARGO_MANIFEST_DIR")
-    )
-}
-
-fn read(name: &str, ending: &str) -> String {
-    fs::read_to_string(path(name, ending))
-        .unwrap()
-        .replace('\r', "")
-        .trim_end()
-        .to_owned()
-}
 
 #[test]
 #[ignore = "writes the fixtures of a new format"]
@@ -45,13 +31,13 @@ fn write_missing_fixtures() {
         .skip(12)
         .for_each(|id| needles.deallocate(id));
     for (name, atlas) in FIXTURES.into_iter().zip([page.atlas, needles.atlas]) {
-        if !fs::exists(path(name, "json")).unwrap() {
+        if !fs::exists(path(2, name, "json")).unwrap() {
             fs::write(
-                path(name, "json"),
+                path(2, name, "json"),
                 serde_json::to_string(&atlas).unwrap() + "\n",
             )
             .unwrap();
-            fs::write(path(name, "txt"), format!("{atlas}\n")).unwrap();
+            fs::write(path(2, name, "txt"), format!("{atlas}\n")).unwrap();
         }
     }
 }
@@ -77,14 +63,14 @@ fn assert_works(atlas: Atlas, calls: u64) {
 #[test]
 fn the_fixtures_load_with_their_cache_and_without() {
     for name in FIXTURES {
-        let mut state: Value = serde_json::from_str(&read(name, "json")).unwrap();
+        let mut state: Value = serde_json::from_str(&read(2, name, "json")).unwrap();
         assert_eq!(
             state["state"]["packing"]["blocks"][0].is_object(),
             name == "Atlas-fall-back"
         );
         for _ in 0..2 {
             let atlas: Atlas = serde_json::from_value(state.clone()).unwrap();
-            assert_eq!(atlas.to_string(), read(name, "txt"));
+            assert_eq!(atlas.to_string(), read(2, name, "txt"));
             assert_eq!(
                 serde_json::to_value(&atlas).unwrap()["state"]["ledger"],
                 state["state"]["ledger"]
@@ -98,7 +84,7 @@ fn the_fixtures_load_with_their_cache_and_without() {
 #[test]
 fn a_damaged_state_is_refused_or_works() {
     for name in FIXTURES {
-        try_damage(name, &read(name, "json"), |json, count| {
+        try_damage(name, &read(2, name, "json"), |json, count| {
             serde_json::from_str(json)
                 .map(|atlas| assert_works(atlas, 16 + count % 8))
                 .is_ok()

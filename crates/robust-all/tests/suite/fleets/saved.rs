@@ -3,6 +3,7 @@
 use super::cases;
 use super::model::{Checked, Model};
 use crate::damaged::try_damage;
+use crate::fixtures::{path, read};
 use fastrand::Rng;
 use robust_all::{Compaction, FleetPacker, MoveLimit};
 use serde_json::Value;
@@ -24,21 +25,6 @@ const FIXTURES: [(&str, Test); 2] = [
         state["packing"]["claimed"][0][0].is_number()
     }),
 ];
-
-fn path(name: &str, ending: &str) -> String {
-    format!(
-        "{}/tests/fixtures/v2/{name}.{ending}",
-        env!("CARGO_MANIFEST_DIR")
-    )
-}
-
-fn read(name: &str, ending: &str) -> String {
-    fs::read_to_string(path(name, ending))
-        .unwrap()
-        .replace('\r', "")
-        .trim_end()
-        .to_owned()
-}
 
 #[test]
 fn a_loaded_packer_takes_the_same_steps() {
@@ -68,7 +54,7 @@ fn a_loaded_packer_takes_the_same_steps() {
 fn write_missing_fixtures() {
     for (name, is_telling) in FIXTURES
         .into_iter()
-        .filter(|(name, _)| !fs::exists(path(name, "json")).unwrap())
+        .filter(|(name, _)| !fs::exists(path(2, name, "json")).unwrap())
     {
         let played = |mut rng: Rng| {
             let mut checked = Checked::random(&mut rng);
@@ -82,11 +68,11 @@ fn write_missing_fixtures() {
             })
             .unwrap();
         fs::write(
-            path(name, "json"),
+            path(2, name, "json"),
             serde_json::to_string(&packer).unwrap() + "\n",
         )
         .unwrap();
-        fs::write(path(name, "txt"), format!("{packer}\n")).unwrap();
+        fs::write(path(2, name, "txt"), format!("{packer}\n")).unwrap();
     }
 }
 
@@ -115,11 +101,11 @@ fn assert_works(mut packer: FleetPacker, calls: u64) {
 #[test]
 fn the_fixtures_load_with_their_cache_and_without() {
     for (name, is_telling) in FIXTURES {
-        let mut saved: Value = serde_json::from_str(&read(name, "json")).unwrap();
+        let mut saved: Value = serde_json::from_str(&read(2, name, "json")).unwrap();
         assert!(is_telling(&saved["state"]));
         for _ in 0..2 {
             let packer: FleetPacker = serde_json::from_value(saved.clone()).unwrap();
-            assert_eq!(packer.to_string(), read(name, "txt"));
+            assert_eq!(packer.to_string(), read(2, name, "txt"));
             assert_eq!(
                 serde_json::to_value(&packer).unwrap()["state"]["ledger"],
                 saved["state"]["ledger"]
@@ -133,7 +119,7 @@ fn the_fixtures_load_with_their_cache_and_without() {
 #[test]
 fn a_damaged_state_is_refused_or_works() {
     for (name, _) in FIXTURES {
-        try_damage(name, &read(name, "json"), |json, count| {
+        try_damage(name, &read(2, name, "json"), |json, count| {
             serde_json::from_str(json)
                 .map(|packer| assert_works(packer, 4 + count % 4))
                 .is_ok()
