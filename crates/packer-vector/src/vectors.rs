@@ -1,6 +1,7 @@
 //! The items of a packer: their sizes, and their exact volumes.
 
 use alloc::vec::Vec;
+pub(crate) use robust_core::internal::fits;
 use robust_core::{Error, Slot, Volume};
 use smallvec::SmallVec;
 
@@ -19,11 +20,6 @@ pub(crate) struct Vectors {
     unit: Volume,
     /// For each slot, its amount of each resource.
     pub(crate) sizes: Vec<u64>,
-}
-
-#[inline]
-pub(crate) fn fits(size: &[u64], room: &[u64]) -> bool {
-    size.iter().zip(room).all(|(size, room)| size <= room)
 }
 
 #[inline]

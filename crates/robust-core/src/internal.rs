@@ -1,7 +1,7 @@
 //! Parts that the packer crates share. They are not covered by the compatibility promise.
 
 pub use crate::api::Sealed;
-pub use crate::bins::{Bins, Drainable, HasBins, Kind, Placed, align_bins};
+pub use crate::bins::{Bins, Drainable, HasBins, Kind, Placed, align_bins, fits};
 pub use crate::compaction::{Board, Brief, Entry, Evicted, Meter, Proposal, Quest, number_kinds};
 pub use crate::display::{Counted, Listed};
 pub use crate::error::require;

@@ -5,6 +5,7 @@ use super::prices::Prices;
 use super::rows::{Need, Rows, alternatives};
 use super::spec::{Fleet, FleetItem};
 use alloc::vec::Vec;
+pub use robust_core::internal::fits;
 use robust_core::internal::grown;
 use robust_core::{Error, Slot, Volume};
 
@@ -36,11 +37,6 @@ pub struct Catalog {
     group_names: Names,
     need_texts: Names,
     needs: Vec<Vec<Need>>,
-}
-
-#[inline]
-pub fn fits(size: &[u64], room: &[u64]) -> bool {
-    size.iter().zip(room).all(|(size, room)| size <= room)
 }
 
 /// Converting with a sign is several times faster, and nearly all amounts allow it.

@@ -52,21 +52,8 @@ struct Slab {
     to: [u16; 2],
 }
 
-/// Version 1 had no atlas.
-#[derive(Deserialize)]
-pub(crate) enum Never {}
-
-impl v1::Family for Never {
+impl v1::Later for Facts {
     const NAME: &'static str = "atlas";
-    type Setup = Never;
-    type Item = ();
-    type Place = ();
-    type Hints = ();
-    type Facts = Facts;
-
-    fn upgrade(never: Never, _: Vec<()>, (): ()) -> Facts {
-        match never {}
-    }
 }
 
 /// Only an unfinished repair would be cached, and an atlas has none.
@@ -149,7 +136,7 @@ impl AtlasProblem {
 impl Persistent for AtlasProblem {
     type Online = Slabs;
     type Facts = Facts;
-    type V1 = Never;
+    type V1 = v1::Absent<Facts>;
 
     const RESERVES_NEW_PLACES: bool = false;
 

@@ -45,20 +45,8 @@ struct SavedItem {
     is_resident: bool,
 }
 
-#[derive(Deserialize)]
-pub(super) enum Never {}
-
-impl v1::Family for Never {
+impl v1::Later for Facts {
     const NAME: &'static str = "fleet";
-    type Setup = Never;
-    type Item = ();
-    type Place = ();
-    type Hints = ();
-    type Facts = Facts;
-
-    fn upgrade(never: Never, _: Vec<()>, (): ()) -> Facts {
-        match never {}
-    }
 }
 
 fn saved(row: &Row) -> SavedRow {
@@ -84,7 +72,7 @@ fn loaded(row: SavedRow) -> Row {
 impl Persistent for FleetProblem {
     type Online = FleetOnline;
     type Facts = Facts;
-    type V1 = Never;
+    type V1 = v1::Absent<Facts>;
     const RESERVES_NEW_PLACES: bool = false;
 
     fn facts(&self, online: &FleetOnline, slots: &[Slot]) -> Facts {

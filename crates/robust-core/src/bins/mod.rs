@@ -9,6 +9,12 @@ pub use table::{Bins, Kind};
 
 use crate::{Error, Problem, Slot};
 
+/// Whether the room has enough of every resource.
+#[inline]
+pub fn fits(size: &[u64], room: &[u64]) -> bool {
+    size.iter().zip(room).all(|(size, room)| size <= room)
+}
+
 /// A problem whose packing is in bins.
 pub trait HasBins: Problem {
     /// The table.

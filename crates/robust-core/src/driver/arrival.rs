@@ -145,22 +145,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
             }
         });
         if plan.is_none() && affords_repack && is_thorough {
-            let repack = self
-                .problem
-                .hooks()
-                .and_then(|_| self.plan_repack(Some(slot), None).ok()?);
-            let is_affordable = |plan: &Plan<P::Place>| self.affords(plan, means);
-            let has_volume = self.ledger.live + self.problem.volume(slot)
-                <= self
-                    .problem
-                    .unit()
-                    .saturating_mul(self.problem.cost().into());
-            let work = (SEARCH_FOR_ROOM * self.generosity() * self.generosity()) as u64;
-            let searched =
-                || (P::HAS_BOARD && has_volume).then(|| self.search_room_for(slot, work))?;
-            plan = repack
-                .filter(is_affordable)
-                .or_else(|| searched().filter(is_affordable));
+            plan = self.plan_repack_for(slot, means);
         }
         let Some(plan) = plan else {
             // A caller who only asks again must not wait for ever.
@@ -170,6 +155,25 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.lapse();
         self.execute(plan);
         true
+    }
+
+    /// Room by packing all items anew, or failing that by the search of compaction.
+    fn plan_repack_for(&self, slot: Slot, means: Means) -> Option<Plan<P::Place>> {
+        self.problem.hooks()?;
+        let is_affordable = |plan: &Plan<P::Place>| self.affords(plan, means);
+        let searched = || {
+            let room = self
+                .problem
+                .unit()
+                .saturating_mul(self.problem.cost().into());
+            let has_volume = self.ledger.live + self.problem.volume(slot) <= room;
+            let work = (SEARCH_FOR_ROOM * self.generosity() * self.generosity()) as u64;
+            (P::HAS_BOARD && has_volume).then(|| self.search_room_for(slot, work))?
+        };
+        let repack = self.plan_repack(Some(slot), None).ok().flatten();
+        repack
+            .filter(is_affordable)
+            .or_else(|| searched().filter(is_affordable))
     }
 
     pub(super) fn plan_room(

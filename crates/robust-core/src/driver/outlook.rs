@@ -111,9 +111,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
 
     /// Whether nothing but the credit stands in the way of a repack.
     fn can_repack(&self) -> bool {
-        self.ids.pinned.is_empty()
-            && self.problem.suspension().is_none()
-            && self.moves_left() >= self.ids.len() / 2
+        !self.is_repack_blocked() && self.moves_left() >= self.ids.len() / 2
     }
 
     #[inline]

@@ -151,10 +151,7 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
     pub(super) fn free_credit(&self) -> Volume {
         let credit = self.ledger.credit(self.policy.migration_factor(), 0);
         // These would block the repack, so there is nothing to save for.
-        if self.settings.max_moves.is_some()
-            || !self.ids.pinned.is_empty()
-            || self.problem.suspension().is_some()
-        {
+        if self.settings.max_moves.is_some() || self.is_repack_blocked() {
             return credit;
         }
         credit.saturating_sub(self.reserve())

@@ -41,8 +41,14 @@ impl<P: Problem, On: FlexibleOnline<P>, Off: Offline<P>> Packer<P, On, Off> {
         self.steps_to(targets.ok_or(Blocked)?)
     }
 
+    /// Whether a pin, or the problem as it stands, rules out any repack.
+    #[inline]
+    pub(super) fn is_repack_blocked(&self) -> bool {
+        !self.ids.pinned.is_empty() || self.problem.suspension().is_some()
+    }
+
     fn pack_offline(&self, extra: Option<Slot>) -> Result<(u64, Plan<P::Place>), Blocked> {
-        if !self.ids.pinned.is_empty() || self.problem.suspension().is_some() {
+        if self.is_repack_blocked() {
             return Err(Blocked);
         }
         let slots: Vec<Slot> = self.ids.slots().chain(extra).collect();

@@ -6,6 +6,7 @@
 
 use super::numbers::{Digits, Wide};
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +22,31 @@ pub trait Family {
     type Facts;
 
     fn upgrade(setup: Self::Setup, items: Vec<Self::Item>, hints: Self::Hints) -> Self::Facts;
+}
+
+/// The facts of a family that began after version 1.
+pub trait Later {
+    /// As [`Family::NAME`].
+    const NAME: &'static str;
+}
+
+/// Such a family's part in version 1, which no state can have.
+pub struct Absent<Facts>(PhantomData<Facts>);
+
+#[derive(Deserialize)]
+pub enum Never {}
+
+impl<Facts: Later> Family for Absent<Facts> {
+    const NAME: &'static str = Facts::NAME;
+    type Setup = Never;
+    type Item = ();
+    type Place = ();
+    type Hints = ();
+    type Facts = Facts;
+
+    fn upgrade(never: Never, _: Vec<()>, (): ()) -> Facts {
+        match never {}
+    }
 }
 
 /// What follows the version and the family.

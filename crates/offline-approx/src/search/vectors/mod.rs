@@ -20,6 +20,7 @@ use exchange::Exchange;
 #[allow(unused_imports, reason = "these methods are inherent if std is linked")]
 use num_traits::Float as _;
 use overload::{Overload, Temper};
+use robust_core::internal::fits;
 
 /// A construction further than this from the volume bound gets a short dive, if it has few
 /// distinct sizes. The dive has so much work for each item, up to a limit.
@@ -140,10 +141,6 @@ fn to_packing(instance: &Instance, bins: &Bins) -> Packing {
         packing.cost += 1;
     }
     packing
-}
-
-fn fits(size: &[u64], room: &[u64]) -> bool {
-    size.iter().zip(room).all(|(size, room)| size <= room)
 }
 
 fn occupy(room: &mut [u64], size: &[u64]) {
